@@ -1,0 +1,103 @@
+"""The plain data that an exporter receives. Later releases add attributes and never remove one."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+
+class Fields:
+    """Metadata values by field name. Each reader takes a single or a repeated field, set or not."""
+
+    __slots__ = ("_values",)
+
+    def __init__(self, values: Mapping[str, Any]) -> None:
+        self._values = values
+
+    def text(self, name: str) -> str:
+        """The field's first value, or an empty string."""
+        return next(iter(self.texts(name)), "")
+
+    def texts(self, name: str) -> list[str]:
+        return self._all(name)
+
+    def groups(self, name: str) -> list["Fields"]:
+        """Each value of a compound field, such as one author with a name and an affiliation."""
+        return [Fields(group) for group in self._all(name)]
+
+    def child_texts(self, name: str, child: str) -> list[str]:
+        """One child's values across a compound field, such as all the authors' names."""
+        return [text for group in self.groups(name) for text in group.texts(child)]
+
+    def _all(self, name: str) -> list[Any]:
+        value = self._values.get(name, [])
+        return list(value) if isinstance(value, list) else [value]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LicenseRecord:
+    name: str
+    uri: str
+    icon_uri: str = ""
+    spdx_id: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class FileRecord:
+    """A file as one version lists it."""
+
+    id: int
+    label: str
+    content_type: str
+    friendly_type: str
+    size: int
+    md5: str
+    download_url: str
+    storage_identifier: str
+    created_at: datetime
+    updated_at: datetime
+    published_at: datetime | None = None
+    directory: str = ""
+    description: str = ""
+    categories: Sequence[str] = ()
+    restricted: bool = False
+    revision: int = 1
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class DatasetRecord:
+    id: int
+    pid: str  # doi:10.5072/FK2/ABC123
+    pid_url: str  # https://doi.org/10.5072/FK2/ABC123
+    protocol: str  # doi or hdl
+    authority: str  # 10.5072
+    identifier: str  # FK2/ABC123
+    publisher: str
+    storage_identifier: str
+    published_at: datetime | None = None
+    latest_state: str = "RELEASED"
+    accepts_access_requests: bool = False
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class VersionRecord:
+    """One version of a dataset: all that an exporter gets."""
+
+    dataset: DatasetRecord
+    id: int
+    state: str  # DRAFT, RELEASED or DEACCESSIONED
+    major: int | None  # both numbers are None in a draft
+    minor: int | None
+    created_at: datetime
+    updated_at: datetime
+    released_at: datetime | None
+    citation: str
+    citation_date: date | None
+    metadata: Fields
+    metadata_blocks: Mapping[str, Any]  # the same values, as the Native API's `metadataBlocks`
+    license: LicenseRecord | None  # None under custom terms
+    terms: Mapping[str, str]  # by the Native API's names: termsOfUse, termsOfAccess, disclaimer, ...
+    files: Iterable[FileRecord]  # read from the database anew on each pass
+    file_access_request: bool = False
+    note: str = ""
+    revision: int = 1
