@@ -1,0 +1,13 @@
+"""The `otherMat` element that stands for a file."""
+
+from exporters.records import FileRecord
+from exporters.xmlwriter import Element
+
+
+def write_other_material(codebook: Element, file: FileRecord) -> None:
+    material = codebook.child("otherMat", ID=f"f{file.id}", URI=file.download_url, level="datafile")
+    material.add("labl", file.label)
+    material.add("txt", file.description)
+    material.add("notes", file.content_type, level="file", type="DATAVERSE:CONTENTTYPE", subject="Content/MIME Type")
+    material.add("notes", file.directory, level="file", type="DATAVERSE:DIRECTORY", subject="Directory")
+    material.add_each("notes", file.categories, level="file", type="DATAVERSE:CATEGORY", subject="Category")
