@@ -1,0 +1,1 @@
+"""The Django apps. Imports point down the layers in setup.cfg only."""

@@ -61,6 +61,7 @@ class FileRecord:
     description: str = ""
     categories: Sequence[str] = ()
     restricted: bool = False
+    accepts_access_requests: bool = False
     revision: int = 1
 
 
@@ -76,7 +77,6 @@ class DatasetRecord:
     storage_identifier: str
     published_at: datetime | None = None
     latest_state: str = "RELEASED"
-    accepts_access_requests: bool = False
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

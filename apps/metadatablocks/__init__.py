@@ -1,0 +1,1 @@
+"""Metadata blocks, and the validator that holds datasets to them."""

@@ -1,0 +1,1 @@
+"""The Native API's /api/admin routes."""

@@ -1,0 +1,1 @@
+"""The admin routes, one module per resource."""

@@ -1,0 +1,33 @@
+"""Where a request comes from. Forwarded addresses count only when a trusted proxy gives them."""
+
+from ipaddress import IPv6Address, ip_address
+
+from django.conf import settings
+from django.http import HttpRequest
+
+from apps.core.principal import Address
+
+
+def parse_address(text: str) -> Address | None:
+    try:
+        address = ip_address(text.strip())
+    except ValueError:
+        return None
+    return (address.ipv4_mapped or address) if isinstance(address, IPv6Address) else address
+
+
+def peer_address(request: HttpRequest) -> Address | None:
+    return parse_address(request.META.get("REMOTE_ADDR", ""))
+
+
+def is_trusted_proxy(address: Address | None) -> bool:
+    return address is not None and any(address in network for network in settings.TRUSTED_PROXIES)
+
+
+def client_address(request: HttpRequest) -> Address | None:
+    """The nearest hop that is no trusted proxy. Whatever stands left of it, the client may have typed."""
+    address = peer_address(request)
+    hops = [hop for hop in request.META.get("HTTP_X_FORWARDED_FOR", "").split(",") if hop.strip()]
+    while hops and is_trusted_proxy(address):
+        address = parse_address(hops.pop())
+    return address

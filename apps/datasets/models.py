@@ -1,0 +1,93 @@
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+
+from apps.datasets.pids import Pid
+from apps.tree.models import Node
+
+
+class License(models.Model):
+    name = models.CharField(max_length=200, unique=True)
+    uri = models.URLField("URI", max_length=500, unique=True)
+    description = models.TextField(blank=True)
+    icon_uri = models.URLField("icon URI", max_length=500, blank=True)
+    spdx_id = models.CharField("SPDX identifier", max_length=100, blank=True)
+    active = models.BooleanField(default=True, help_text="Only an active licence can be chosen anew.")
+    is_default = models.BooleanField("default", default=False)
+    sort_order = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        verbose_name = "licence"
+        constraints = [
+            models.UniqueConstraint(fields=["is_default"], condition=Q(is_default=True), name="license_one_default")
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Dataset(Node):
+    protocol = models.CharField(max_length=10)
+    authority = models.CharField(max_length=50)
+    identifier = models.CharField(max_length=200)
+    pid_key = models.CharField(max_length=300, unique=True)
+    draft = models.OneToOneField("DatasetVersion", models.SET_NULL, null=True, related_name="+")
+    released = models.OneToOneField(  # the newest released version
+        "DatasetVersion", models.SET_NULL, null=True, related_name="+"
+    )
+    citation_date_field = models.CharField(max_length=200, blank=True)
+    revision = models.PositiveBigIntegerField(default=0)  # rises with every write; cached exports are keyed on it
+
+    def __str__(self) -> str:
+        return str(self.pid)
+
+    @property
+    def pid(self) -> Pid:
+        return Pid(self.protocol, self.authority, self.identifier)
+
+
+class State(models.TextChoices):
+    DRAFT = "DRAFT"
+    RELEASED = "RELEASED"
+
+
+class DatasetVersion(models.Model):
+    """Versions of one dataset are created under its lock, so their ids rise in version order."""
+
+    dataset = models.ForeignKey(Dataset, models.CASCADE, related_name="versions")
+    state = models.CharField(max_length=15, choices=State, default=State.DRAFT)
+    major = models.PositiveIntegerField(null=True)
+    minor = models.PositiveIntegerField(null=True)
+    title = models.TextField()  # a copy of the metadata's title, for lists
+    metadata = models.JSONField()
+    license = models.ForeignKey(License, models.PROTECT, null=True, related_name="versions", verbose_name="licence")
+    terms = models.JSONField(default=dict, blank=True)
+    file_access_request = models.BooleanField(default=True)
+    note = models.TextField(blank=True)
+    file_count = models.PositiveIntegerField(default=0)
+    revision = models.PositiveIntegerField(default=0)
+    created_at = models.DateTimeField(default=timezone.now)
+    updated_at = models.DateTimeField(default=timezone.now)
+    released_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["dataset"], condition=Q(state="DRAFT"), name="version_one_draft"),
+            models.UniqueConstraint(fields=["dataset", "major", "minor"], name="version_unique_number"),
+            models.CheckConstraint(
+                condition=Q(state="DRAFT", major=None, minor=None, released_at=None)
+                | (~Q(state="DRAFT") & Q(major__isnull=False, minor__isnull=False, released_at__isnull=False)),
+                name="version_numbered_once_released",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.title} ({self.number})"
+
+    @property
+    def is_draft(self) -> bool:
+        return self.state == State.DRAFT
+
+    @property
+    def number(self) -> str:
+        return "DRAFT" if self.is_draft else f"{self.major}.{self.minor}"

@@ -1,0 +1,83 @@
+"""Builds the plain records from which the API's answers and every export are made."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import NamedTuple
+
+from django.db.models import QuerySet
+
+from apps.datasets.citations import citation_date, cite
+from apps.datasets.licensing import all_licenses
+from apps.datasets.models import Dataset, DatasetVersion, License, State
+from apps.datasets.pids import Pid
+from apps.dataverses.repositories import publisher
+from apps.files.records import VersionFiles
+from apps.metadatablocks.native_form import without_emails, write_blocks
+from apps.metadatablocks.repositories import current_schema
+from apps.tree.models import Node
+from exporters.records import DatasetRecord, Fields, LicenseRecord, VersionRecord
+
+
+class ListedDataverse(NamedTuple):
+    id: int
+    name: str
+
+
+def dataset_record(dataset: Dataset) -> DatasetRecord:
+    return _dataset_record(dataset.pk, dataset.pid, dataset.published_at, dataset.draft_id, publisher())
+
+
+def listed_nodes(nodes: QuerySet[Node]) -> Iterator[ListedDataverse | DatasetRecord]:
+    """Dataverses and datasets, streamed straight from rows."""
+    root_name = publisher()
+    of_dataset = ("dataset__draft_id", "dataset__protocol", "dataset__authority", "dataset__identifier")
+    for pk, published_at, name, draft_id, *pid in nodes.values_list(
+        "pk", "published_at", "dataverse__name", *of_dataset
+    ).iterator():
+        yield ListedDataverse(pk, name) if name else _dataset_record(pk, Pid(*pid), published_at, draft_id, root_name)
+
+
+def version_record(dataset: Dataset, version: DatasetVersion, *, emails: bool) -> VersionRecord:
+    schema = current_schema()
+    metadata = version.metadata if emails else without_emails(schema, version.metadata)
+    return VersionRecord(
+        dataset=dataset_record(dataset),
+        id=version.pk,
+        state=str(version.state),
+        major=version.major,
+        minor=version.minor,
+        created_at=version.created_at,
+        updated_at=version.updated_at,
+        released_at=version.released_at,
+        citation=cite(dataset, version).text,
+        citation_date=citation_date(dataset, version),
+        metadata=Fields(metadata),
+        metadata_blocks=write_blocks(schema, metadata),
+        license=_license_record(all_licenses()[version.license_id]) if version.license_id else None,
+        terms=version.terms,
+        files=VersionFiles(dataset, version),
+        file_access_request=version.file_access_request,
+        note=version.note,
+        revision=version.revision,
+    )
+
+
+def _license_record(license: License) -> LicenseRecord:
+    return LicenseRecord(name=license.name, uri=license.uri, icon_uri=license.icon_uri, spdx_id=license.spdx_id)
+
+
+def _dataset_record(
+    pk: int, pid: Pid, published_at: datetime | None, draft_id: int | None, root_name: str
+) -> DatasetRecord:
+    return DatasetRecord(
+        id=pk,
+        pid=str(pid),
+        pid_url=pid.url,
+        protocol=pid.protocol,
+        authority=pid.authority,
+        identifier=pid.identifier,
+        publisher=root_name,
+        storage_identifier=f"file://{pid.authority}/{pid.identifier}",
+        published_at=published_at,
+        latest_state=State.DRAFT.value if draft_id else State.RELEASED.value,
+    )

@@ -1,0 +1,82 @@
+"""Reads of datasets and versions. `find_dataset` serves use cases, which authorize; the rest serve readers."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+from django.db.models import QuerySet
+
+from apps.core.errors import Invalid, NotFound, quoted
+from apps.core.principal import Principal
+from apps.core.site_settings import EXCLUDE_EMAIL
+from apps.datasets.models import Dataset, DatasetVersion, State
+from apps.datasets.pids import Pid
+from apps.roles.permissions import Permission
+from apps.roles.rule import permissions_of
+
+DRAFT, LATEST, LATEST_PUBLISHED = ":draft", ":latest", ":latest-published"
+NUMBER = re.compile(r"([0-9]{1,9})(?:\.([0-9]{1,9}))?")
+
+
+def find_dataset(reference: int | Pid) -> Dataset:
+    datasets = Dataset.objects.select_related("draft", "released")
+    try:
+        return datasets.get(pid_key=reference.key) if isinstance(reference, Pid) else datasets.get(pk=reference)
+    except Dataset.DoesNotExist:
+        kind = "Persistent ID" if isinstance(reference, Pid) else "ID"
+        raise NotFound(f"Dataset with {kind} {reference} not found.") from None
+
+
+@dataclass(frozen=True)
+class DatasetAccess:
+    """A dataset as one principal may see it. Permissions are looked up only when the answer depends on them."""
+
+    principal: Principal
+    dataset: Dataset
+
+    @cached_property
+    def permissions(self) -> Permission:
+        return permissions_of(self.principal, self.dataset)
+
+    @property
+    def sees_drafts(self) -> bool:
+        return Permission.VIEW_UNPUBLISHED_DATASET in self.permissions
+
+    @property
+    def sees_emails(self) -> bool:
+        return not EXCLUDE_EMAIL() or Permission.EDIT_DATASET in self.permissions
+
+    def latest(self) -> DatasetVersion | None:
+        return self.dataset.draft if self.dataset.draft and self.sees_drafts else self.dataset.released
+
+    def version(self, reference: str) -> DatasetVersion:
+        """By `:draft`, `:latest`, `:latest-published`, `x.y` or `x`."""
+        if reference == DRAFT:
+            if not self.sees_drafts:
+                raise self.principal.denied()
+            found = self.dataset.draft
+        elif reference == LATEST:
+            found = self.latest()
+        elif reference == LATEST_PUBLISHED:
+            found = self.dataset.released
+        elif number := NUMBER.fullmatch(reference):
+            found = self.dataset.versions.filter(major=int(number[1]), minor=int(number[2] or 0)).first()
+        else:
+            raise Invalid(
+                f"Illegal version identifier {quoted(reference)}. Use {DRAFT}, {LATEST}, {LATEST_PUBLISHED}, x.y or x."
+            )
+        if found is None:
+            raise NotFound(f"Dataset version {reference} of dataset {self.dataset.pk} not found")
+        return found
+
+    def versions(self) -> QuerySet[DatasetVersion]:
+        """Newest first."""
+        versions = self.dataset.versions.order_by("-pk")
+        return versions if self.sees_drafts else versions.filter(state=State.RELEASED)
+
+
+def access_dataset(principal: Principal, reference: int | Pid) -> DatasetAccess:
+    access = DatasetAccess(principal, find_dataset(reference))
+    if not access.dataset.is_published and not access.sees_drafts:
+        raise principal.denied()
+    return access

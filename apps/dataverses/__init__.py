@@ -1,0 +1,1 @@
+"""Dataverses: the collections that hold datasets and other dataverses."""

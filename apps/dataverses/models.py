@@ -1,0 +1,61 @@
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxLengthValidator, RegexValidator
+from django.db import models
+from django.db.models.functions import Lower
+
+from apps.core.errors import quoted
+from apps.metadatablocks.value_types import is_email
+from apps.roles.models import Role
+from apps.tree.models import Node
+
+
+class Category(models.TextChoices):
+    DEPARTMENT = "DEPARTMENT"
+    JOURNALS = "JOURNALS", "Journal"
+    LABORATORY = "LABORATORY"
+    ORGANIZATIONS_INSTITUTIONS = "ORGANIZATIONS_INSTITUTIONS", "Organization or Institution"
+    RESEARCHERS = "RESEARCHERS", "Researcher"
+    RESEARCH_GROUP = "RESEARCH_GROUP"
+    RESEARCH_PROJECTS = "RESEARCH_PROJECTS", "Research Project"
+    TEACHING_COURSES = "TEACHING_COURSES", "Teaching Course"
+    UNCATEGORIZED = "UNCATEGORIZED"
+
+
+def validate_contacts(contacts: Any) -> None:
+    for contact in contacts:
+        if not is_email(contact):
+            raise ValidationError(f"{quoted(contact)} is not a valid email address.")
+
+
+class Dataverse(Node):
+    alias = models.CharField(
+        max_length=60,
+        validators=[
+            RegexValidator(r"\A[A-Za-z0-9_-]+\Z", "Use letters, digits, '_' and '-' only."),
+            RegexValidator(r"\A[0-9]+\Z", "It cannot be a number, which would be taken for an id.", inverse_match=True),
+        ],
+    )
+    name = models.CharField(max_length=255)
+    affiliation = models.CharField(max_length=255, blank=True)
+    description = models.TextField(blank=True, validators=[MaxLengthValidator(100_000)])
+    category = models.CharField(max_length=30, choices=Category, default=Category.UNCATEGORIZED)
+    contacts = models.JSONField(validators=[validate_contacts])
+    # A dataverse that is not a root for its blocks or facets uses those of the nearest ancestor that is.
+    block_root = models.BooleanField(default=False)
+    blocks = models.JSONField(default=list, blank=True)
+    facet_root = models.BooleanField(default=False)
+    facets = models.JSONField(default=list, blank=True)
+    requires_files = models.BooleanField(
+        null=True, blank=True, help_text="Whether a dataset needs a file to be published. Unknown: as the parent."
+    )
+    contributor_role = models.ForeignKey(
+        Role, models.RESTRICT, null=True, blank=True, related_name="+", help_text="Given to a dataset's creator."
+    )
+
+    class Meta:
+        constraints = [models.UniqueConstraint(Lower("alias"), name="dataverse_unique_alias")]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.alias})"

@@ -1,0 +1,1 @@
+"""Deposited files and their entries in dataset versions."""

@@ -1,0 +1,67 @@
+"""Builds the plain records of a version's files, straight from rows, so that 100,000 of them stay quick."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from django.conf import settings
+from django.db.models import QuerySet
+
+from apps.core.paging import EVERYTHING, Page
+from apps.datasets.models import Dataset, DatasetVersion
+from apps.files.entries import entries_of
+from apps.files.media_types import friendly_type
+from apps.files.models import FileEntry
+from apps.files.storage import storage_identifier
+from exporters.records import FileRecord
+
+BATCH = 2000
+# Each attribute of a record that is a column as it stands.
+COLUMNS = {
+    "id": "file_id",
+    "label": "label",
+    "directory": "directory",
+    "description": "description",
+    "categories": "categories",
+    "restricted": "restricted",
+    "revision": "revision",
+    "updated_at": "updated_at",
+    "content_type": "file__content_type",
+    "size": "file__size",
+    "md5": "file__md5",
+    "created_at": "file__created_at",
+    "published_at": "file__first_version__released_at",
+}
+
+
+@dataclass(frozen=True)
+class VersionFiles:
+    """A version's files by name. Each pass is one query."""
+
+    dataset: Dataset
+    version: DatasetVersion
+    page: Page = EVERYTHING
+
+    def __iter__(self) -> Iterator[FileRecord]:
+        few = min(self.version.file_count, self.page.limit or self.version.file_count) <= BATCH
+        entries = self.page.of(entries_of(self.version).order_by("label", "pk"))
+        return file_records(self.dataset, entries, streamed=not few)
+
+
+def file_records(dataset: Dataset, entries: QuerySet[FileEntry], *, streamed: bool = False) -> Iterator[FileRecord]:
+    """`streamed` bounds memory, at the price of a cursor's extra round trips."""
+    accepts_requests = bool(dataset.released and dataset.released.file_access_request)
+    rows = entries.values_list("file__storage_key", *COLUMNS.values())
+    for key, *values in rows.iterator(BATCH) if streamed else rows:
+        columns: dict[str, Any] = dict(zip(COLUMNS, values, strict=True))
+        yield FileRecord(
+            **columns,
+            friendly_type=friendly_type(columns["content_type"]),
+            download_url=f"{settings.SITE_URL}/api/access/datafile/{columns['id']}",
+            storage_identifier=storage_identifier(key),
+            accepts_access_requests=accepts_requests,
+        )
+
+
+def records_of(dataset: Dataset, entries: Iterable[FileEntry]) -> Iterator[FileRecord]:
+    return file_records(dataset, FileEntry.objects.filter(pk__in=[entry.pk for entry in entries]).order_by("pk"))

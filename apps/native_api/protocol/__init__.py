@@ -1,0 +1,1 @@
+"""The request layer that every Native API route shares."""

@@ -1,0 +1,77 @@
+"""Reads a multipart upload. Files go to disk as they arrive, and none is held in memory."""
+
+import re
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from django.core.files.uploadhandler import FileUploadHandler
+from django.http.multipartparser import MultiPartParser
+from rest_framework.request import Request
+
+from apps.core import limits
+from apps.core.errors import Invalid, TooLarge
+from apps.core.site_settings import MAX_UPLOAD_BYTES
+from apps.core.text import decode_text, parse_json
+from apps.files.staging import StagedFile
+from apps.native_api.protocol.bodies import declared_length
+
+# Django would decode fields leniently, and garble what is not UTF-8. This encoding hands the bytes over intact.
+RAW = "latin-1"
+
+
+@dataclass(frozen=True)
+class Upload:
+    files: list[StagedFile]
+    json_data: Any  # an empty object when the part is absent
+
+    @property
+    def file(self) -> StagedFile:
+        if len(self.files) != 1:
+            raise Invalid(f"Send one part named 'file', with a file name in UTF-8. This request has {len(self.files)}.")
+        return self.files[0]
+
+
+@contextmanager
+def read_upload(request: Request) -> Iterator[Upload]:
+    """Whatever the block has not stored is removed when it ends."""
+    if not request.content_type.lower().startswith("multipart/form-data"):
+        raise Invalid("The body must be multipart/form-data, as `curl -F file=@data.csv` sends it.")
+    if declared_length(request) > MAX_UPLOAD_BYTES() + limits.BODY_BYTES:
+        raise TooLarge(f"A file may be at most {MAX_UPLOAD_BYTES():,} bytes ({MAX_UPLOAD_BYTES.name}).")
+    with ExitStack() as cleanup:
+        fields, files = _Parser(request.META, request._request, [_Stager(cleanup)], RAW).parse()
+        parts: Any = files
+        # Clients send jsonData as a plain field or as a file.
+        raw = parts["jsonData"].read() if "jsonData" in parts else str(fields.get("jsonData", "")).encode(RAW)
+        text = decode_text(raw, what="jsonData")
+        yield Upload(parts.getlist("file"), parse_json(text, what="jsonData") if text.strip() else {})
+
+
+class _Parser(MultiPartParser):
+    def sanitize_file_name(self, file_name: str) -> str | None:
+        """Drop the client's own folders, and nothing else: Django's would turn 'R&reg.txt' into 'R®.txt'."""
+        return re.split(r"[/\\]", file_name.encode(RAW).decode(errors="replace"))[-1] or None
+
+
+class _Stager(FileUploadHandler):
+    chunk_size = 2**20
+
+    def __init__(self, cleanup: ExitStack) -> None:
+        super().__init__()
+        self.cleanup = cleanup
+
+    def new_file(self, *args: Any, **kwargs: Any) -> None:
+        super().new_file(*args, **kwargs)
+        self.staged = StagedFile(self.file_name or "", self.content_type or "")
+        self.cleanup.callback(self.staged.close)
+
+    def receive_data_chunk(self, raw_data: bytes, start: int) -> None:
+        if self.field_name != "file" and start + len(raw_data) > limits.BODY_BYTES:
+            raise TooLarge(f"Only the part named 'file' may be larger than {limits.BODY_BYTES:,} bytes.")
+        self.staged.append(raw_data)
+
+    def file_complete(self, file_size: int) -> Any:
+        self.staged.finish()
+        return self.staged

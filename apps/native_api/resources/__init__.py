@@ -1,0 +1,1 @@
+"""The Native API's routes, one module per resource."""

@@ -1,0 +1,1 @@
+"""Roles, their assignments and the permission rule."""

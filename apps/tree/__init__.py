@@ -1,0 +1,1 @@
+"""The one tree whose nodes are dataverses, datasets and files."""

@@ -1,0 +1,84 @@
+from typing import ClassVar
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.core.validators import RegexValidator
+from django.db import models
+from django.db.models import Value
+from django.db.models.functions import Lower
+from django.utils import timezone
+
+BUILTIN_PROVIDER = "builtin"
+
+
+class UserManager(BaseUserManager["User"]):
+    def named(self, username: str) -> models.QuerySet["User"]:
+        """Usernames match in any letter case. This form of the query uses the unique index."""
+        return self.alias(folded=Lower("username")).filter(folded=Lower(Value(username)))
+
+    def get_by_natural_key(self, username: str | None) -> "User":
+        return self.named(username or "").get()
+
+
+class User(AbstractBaseUser):
+    username = models.CharField(
+        max_length=60,
+        unique=True,
+        validators=[RegexValidator(r"\A[A-Za-z0-9_.-]{2,}\Z", "Use 2 to 60 letters, digits, '_', '-' or '.'.")],
+    )
+    first_name = models.CharField(max_length=255)
+    last_name = models.CharField(max_length=255)
+    email = models.EmailField()
+    affiliation = models.CharField(max_length=255, blank=True)
+    position = models.CharField(max_length=255, blank=True)
+    is_superuser = models.BooleanField("superuser", default=False)
+    is_active = models.BooleanField("active", default=True)
+    provider_id = models.CharField("provider", max_length=100, default=BUILTIN_PROVIDER)
+    persistent_id = models.CharField(max_length=500, help_text="The name by which the provider knows this user.")
+    created_at = models.DateTimeField(default=timezone.now)
+    last_api_use = models.DateTimeField(null=True, blank=True)
+
+    objects: ClassVar[UserManager] = UserManager()
+
+    USERNAME_FIELD = "username"
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(Lower("username"), name="user_unique_name"),
+            models.UniqueConstraint(Lower("email"), name="user_unique_email"),
+            models.UniqueConstraint(fields=["provider_id", "persistent_id"], name="user_unique_in_provider"),
+        ]
+
+    def __str__(self) -> str:
+        return self.identifier
+
+    @property
+    def identifier(self) -> str:
+        return f"@{self.username}"
+
+    @property
+    def display_name(self) -> str:
+        return f"{self.first_name} {self.last_name}"
+
+
+class ApiToken(models.Model):
+    user = models.OneToOneField(User, models.CASCADE, related_name="token")
+    digest = models.CharField(max_length=64, unique=True)
+    sealed = models.TextField()
+    expires_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"API token of {self.user}"
+
+
+class SignInAttempt(models.Model):
+    """A guess at a password or key that is under way or has failed."""
+
+    target = models.CharField(max_length=100)
+    address = models.CharField(max_length=64)
+    at = models.DateTimeField(default=timezone.now, db_index=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["address", "at"], name="attempt_by_address")]
+
+    def __str__(self) -> str:
+        return f"{self.target} from {self.address}"

@@ -1,0 +1,1 @@
+"""Wiring only: settings, root URLs, WSGI and the `dataverse-py` command."""

@@ -1,0 +1,3 @@
+from dataverse_py.cli import main
+
+main()

@@ -1,0 +1,43 @@
+"""The `dataverse-py` command: Django's own command line, with the home folder in place."""
+
+import os
+import sys
+from importlib.metadata import version
+
+import django
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import execute_from_command_line
+
+from dataverse_py.home import create_home, home_folder
+
+USAGE = """\
+usage: dataverse-py COMMAND [options]
+
+  serve [--host HOST] [--port PORT] [--workers N] [--demo]
+                  run the production server; the first start sets everything up
+  token USERNAME  print a user's API token
+  help            list every command; all of Django's work too
+"""
+# A mistyped DATAVERSE_HOME should get these an error, not an empty installation.
+LEAVE_NO_HOME = {"token", "help", "-h", "--help"}
+
+
+def main() -> None:
+    arguments = sys.argv[1:]
+    if not arguments or arguments[0] in ("-h", "--help"):
+        print(USAGE, end="")
+        return
+    if arguments[0] in ("version", "--version"):
+        print(version("dataverse-py"))
+        return
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "dataverse_py.settings")
+    if arguments[0] not in LEAVE_NO_HOME and "--help" not in arguments:
+        try:
+            create_home(home_folder())
+        except OSError as error:
+            sys.exit(f"Cannot create the home folder: {error}. Set DATAVERSE_HOME to a folder that you can write to.")
+    try:
+        django.setup()
+        execute_from_command_line(["dataverse-py", *arguments])
+    except ImproperlyConfigured as error:
+        sys.exit(f"Bad configuration: {error}")

@@ -1,0 +1,47 @@
+"""Reads the environment variables, and says which one is wrong when one is."""
+
+import os
+import re
+from ipaddress import IPv4Network, IPv6Network, ip_network
+from pathlib import Path
+from typing import Any
+
+import environ
+from django.core.exceptions import ImproperlyConfigured
+
+SQLITE_OPTIONS = {
+    # A transaction takes the write lock when it begins, so that it waits for its turn instead of failing midway.
+    "transaction_mode": "IMMEDIATE",
+    "timeout": 60,
+    "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+}
+
+
+def variable(name: str, default: str = "") -> str:
+    return os.environ.get(name, "").strip() or default
+
+
+def database(home: Path) -> dict[str, Any]:
+    url = variable("DATABASE_URL")
+    if url and not re.match(r"(postgres|postgresql|sqlite)://", url):
+        raise ImproperlyConfigured("DATABASE_URL must start with postgres:// or sqlite://.")
+    config: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": str(home / "db.sqlite3")}
+    config |= environ.Env.db_url_config(url) if url else {}
+    if "sqlite" in config["ENGINE"]:
+        return config | {"OPTIONS": SQLITE_OPTIONS, "CONN_MAX_AGE": None}
+    options = {"connect_timeout": 10} | config.get("OPTIONS", {})
+    return config | {"OPTIONS": options, "CONN_MAX_AGE": None, "CONN_HEALTH_CHECKS": True}
+
+
+def site_url() -> str:
+    url = variable("DATAVERSE_SITE_URL").rstrip("/")
+    if url and not re.fullmatch(r"https?://[^/\s?#]+", url):
+        raise ImproperlyConfigured("DATAVERSE_SITE_URL must be a scheme and a host, as in https://data.example.org.")
+    return url
+
+
+def networks(name: str) -> list[IPv4Network | IPv6Network]:
+    try:
+        return [ip_network(part, strict=False) for part in variable(name).replace(",", " ").split()]
+    except ValueError as error:
+        raise ImproperlyConfigured(f"{name} must list addresses or networks: {error}.") from None

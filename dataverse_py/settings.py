@@ -1,0 +1,122 @@
+"""Django's settings. Operators set environment variables instead: see docs/configuration.md."""
+
+from importlib.metadata import version
+
+import django_stubs_ext
+from corsheaders.defaults import default_headers
+
+from apps.core import limits
+from dataverse_py import environment
+from dataverse_py.home import home_folder, secret_key
+
+django_stubs_ext.monkeypatch()  # lets Django's classes take type parameters at run time
+
+HOME = home_folder()
+SECRET_KEY = environment.variable("DATAVERSE_SECRET_KEY") or secret_key(HOME)
+CONFIGURED_SITE_URL = environment.site_url()
+SITE_URL = CONFIGURED_SITE_URL or "http://127.0.0.1:8080"  # `serve` puts the address that it serves here
+TRUSTED_PROXIES = environment.networks("DATAVERSE_TRUSTED_PROXIES")
+DATABASES = {"default": environment.database(HOME)}
+
+DEBUG = False
+ALLOWED_HOSTS = ["*"]  # links are built from SITE_URL, never from the Host header
+APPEND_SLASH = False
+ROOT_URLCONF = "dataverse_py.urls"
+WSGI_APPLICATION = "dataverse_py.wsgi.application"
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+TIME_ZONE = "UTC"
+USE_I18N = False
+
+INSTALLED_APPS = [
+    "apps.core",
+    "apps.users",
+    "apps.tree",
+    "apps.roles",
+    "apps.metadatablocks",
+    "apps.dataverses",
+    "apps.datasets",
+    "apps.files",
+    "apps.operations",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.staticfiles",
+    "rest_framework",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+]
+MIDDLEWARE = [
+    "apps.native_api.protocol.paths.path_middleware",
+    "django.middleware.security.SecurityMiddleware",
+    "corsheaders.middleware.CorsMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "apps.core.site_cache.revision_middleware",
+]
+TEMPLATES = [{"BACKEND": "django.template.backends.django.DjangoTemplates", "APP_DIRS": True}]
+
+AUTH_USER_MODEL = "users.User"
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.Argon2PasswordHasher"]
+AUTH_PASSWORD_VALIDATORS = [
+    # Dataverse's own minimum, which existing scripts rely on.
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 6}},
+]
+
+STORAGES = {
+    "default": {"BACKEND": "apps.files.storage.DurableDiskStorage"},
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
+MEDIA_ROOT = HOME / "files"
+FILE_UPLOAD_TEMP_DIR = HOME / "tmp"  # on the same disk, so that storing an upload is a rename
+FILE_UPLOAD_PERMISSIONS = 0o600
+DATA_UPLOAD_MAX_MEMORY_SIZE = limits.BODY_BYTES
+DATA_UPLOAD_MAX_NUMBER_FILES = 5
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True  # served from the packages, with no collectstatic step
+
+# Any page may call the API. No cookie is honoured there, so it can do only what its token allows.
+CORS_ALLOW_ALL_ORIGINS = True
+CORS_URLS_REGEX = r"^/api/"
+CORS_ALLOW_HEADERS = (*default_headers, "x-dataverse-key", "range", "if-none-match", "if-range")
+CORS_EXPOSE_HEADERS = ("Accept-Ranges", "Content-Disposition", "Content-Range", "ETag", "Retry-After")
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [],
+    "DEFAULT_PARSER_CLASSES": [],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_SCHEMA_CLASS": "apps.native_api.protocol.openapi.NativeSchema",
+    "UNAUTHENTICATED_USER": None,
+    "URL_FORMAT_OVERRIDE": None,  # `format` belongs to downloads
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "dataverse-py",
+    "DESCRIPTION": "The Dataverse Native API. Every route also answers below /api/v1/.",
+    "VERSION": version("dataverse-py"),
+    "SCHEMA_PATH_PREFIX": "/api/",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
+    "APPEND_COMPONENTS": {
+        "schemas": {
+            "Error": {
+                "type": "object",
+                "properties": {"status": {"enum": ["ERROR"]}, "message": {"type": "string"}},
+                "required": ["status", "message"],
+            }
+        }
+    },
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {
+        "redacting": {"()": "apps.core.logs.RedactingFormatter", "format": "%(asctime)s %(levelname)s %(message)s"}
+    },
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "redacting"}},
+    "root": {"handlers": ["console"], "level": "WARNING"},
+    "loggers": {
+        "django": {"handlers": [], "level": "ERROR"},  # a refused request is the caller's news, not the log's
+        "gunicorn.error": {"handlers": [], "level": "WARNING", "propagate": True},
+        "gunicorn.access": {"handlers": [], "level": "WARNING", "propagate": False},
+    },
+}

@@ -1,0 +1,16 @@
+from django.urls import include, path, re_path
+from django.views.generic import RedirectView
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
+
+from apps.native_api.protocol.views import unknown_route
+from apps.operations.health import healthz
+
+urlpatterns = [
+    path("api/", include("apps.native_api.urls")),
+    path("api/admin/", include("apps.admin_api.urls")),
+    path("api/openapi", SpectacularAPIView.as_view(), name="schema"),
+    path("api/docs", SpectacularSwaggerView.as_view(url_name="schema"), name="docs"),
+    re_path(r"^api(?:/|$)", unknown_route),
+    path("healthz", healthz),
+    path("", RedirectView.as_view(pattern_name="docs")),
+]

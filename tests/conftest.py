@@ -1,0 +1,62 @@
+"""`admin` and `guest` call the WSGI application in this process, in a transaction. `live` is a real server."""
+
+import httpx
+import pytest
+from django.conf import settings
+from django.core.signals import request_finished, request_started
+from django.db import close_old_connections
+
+pytest.register_assert_rewrite("tests.support")
+
+from tests.support.api import Api  # noqa: E402
+from tests.support.servers import installation  # noqa: E402
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    """The database of a new installation. Gives the superuser's credentials."""
+    from apps.operations.first_start import create_admin_and_root
+
+    # As Django's own test client does: closing the connection would end the test's transaction.
+    request_started.disconnect(close_old_connections)
+    request_finished.disconnect(close_old_connections)
+    with django_db_blocker.unblock():
+        return create_admin_and_root()
+
+
+@pytest.fixture
+def guest_at(db):
+    """Makes a guest whose requests come from the given address."""
+    from dataverse_py.wsgi import application
+
+    return lambda address: Api(settings.SITE_URL, transport=httpx.WSGITransport(application, remote_addr=address))
+
+
+@pytest.fixture
+def guest(guest_at):
+    return guest_at("127.0.0.1")
+
+
+@pytest.fixture
+def admin(guest, django_db_setup):
+    return guest.using(django_db_setup.token, "@dataverseAdmin")
+
+
+@pytest.fixture
+def stranger(admin):
+    """A user with no role anywhere."""
+    return admin.create_user()
+
+
+@pytest.fixture(scope="session")
+def live(tmp_path_factory):
+    """A server with two workers, shared by the tests that leave its settings alone."""
+    with installation(tmp_path_factory.mktemp("live")) as site:
+        yield site.start()
+
+
+@pytest.fixture
+def fresh(tmp_path):
+    """An installation of the test's own, not yet started."""
+    with installation(tmp_path) as site:
+        yield site

@@ -1,0 +1,18 @@
+"""The product's settings, cut off from any real installation that the environment points to."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+from dataverse_py.home import create_home, home_folder
+
+for name in list(os.environ):
+    if name.startswith(("DATAVERSE_", "DATABASE_URL", "SOLR_URL", "AWS_")) and not name.startswith("DATAVERSE_TEST_"):
+        del os.environ[name]
+os.environ["DATAVERSE_HOME"] = tempfile.mkdtemp(prefix="dataverse-tests-")
+os.environ["DATABASE_URL"] = os.environ.get("DATAVERSE_TEST_DATABASE_URL", "")
+create_home(home_folder())
+atexit.register(shutil.rmtree, home_folder(), ignore_errors=True)
+
+from dataverse_py.settings import *  # noqa: E402, F403

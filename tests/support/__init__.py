@@ -1,0 +1,1 @@
+"""What tests share: an API client, request bodies and live servers."""

@@ -1,0 +1,96 @@
+"""Runs `dataverse-py serve` on loopback, on the same kind of database as the rest of the suite."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import psycopg2
+
+from tests.support.api import Api, unique
+
+REPOSITORY = Path(__file__).resolve().parents[2]
+
+
+def wait_until(condition, what, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"Gave up waiting for {what}."
+        time.sleep(0.05)
+    return result
+
+
+@contextmanager
+def new_database():
+    """The URL of an empty PostgreSQL database, or an empty string when the suite runs on SQLite."""
+    url, name = os.environ.get("DATAVERSE_TEST_DATABASE_URL"), unique("live_")
+    if not url:
+        yield ""
+        return
+    with closing(psycopg2.connect(url)) as connection:
+        connection.autocommit = True
+        connection.cursor().execute(f"CREATE DATABASE {name}")
+        try:
+            yield urlsplit(url)._replace(path=f"/{name}").geturl()
+        finally:
+            connection.cursor().execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+class Installation:
+    """A home folder and a database, with the command and the server that use them."""
+
+    def __init__(self, folder, database_url="", **environment):
+        self.home, self.log_path = folder / "home", folder / "server.log"
+        self.environment = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
+        self.environment |= {"DATAVERSE_HOME": str(self.home), "DATABASE_URL": database_url, **environment}
+        self.process = None
+
+    def run(self, *arguments):
+        command = [sys.executable, "-m", "dataverse_py", *map(str, arguments)]
+        return subprocess.run(
+            command, env=self.environment, cwd=REPOSITORY, capture_output=True, text=True, timeout=300
+        )
+
+    def start(self, *options):
+        command = [sys.executable, "-m", "dataverse_py", "serve", "--port", "0", "--workers", "2", *options]
+        with self.log_path.open("w") as log:
+            self.process = subprocess.Popen(
+                command, env=self.environment, cwd=REPOSITORY, stdout=log, stderr=log, start_new_session=True
+            )
+        self.url = wait_until(self._address, "the server to start")
+        printed = re.search(r"API token: (\S+)", self.log)
+        self.token = printed[1] if printed else self.run("token", "dataverseAdmin").stdout.strip()
+        self.admin = Api(self.url, self.token, identifier="@dataverseAdmin")
+        self.guest = self.admin.using(None)
+        return self
+
+    def stop(self, how=signal.SIGKILL):
+        if self.process:
+            with suppress(ProcessLookupError):
+                os.killpg(self.process.pid, how)
+            self.process.wait(60)
+            self.process = None
+
+    @property
+    def log(self):
+        return self.log_path.read_text()
+
+    def _address(self):
+        assert self.process.poll() is None, self.log
+        found = re.search(r"Serving at (\S+) ", self.log)
+        return found and found[1]
+
+
+@contextmanager
+def installation(folder, **environment):
+    with new_database() as database_url:
+        site = Installation(folder, database_url, **environment)
+        try:
+            yield site
+        finally:
+            site.stop()
