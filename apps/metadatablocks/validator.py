@@ -106,7 +106,8 @@ class _Check:
             return None
         if isinstance(value, list) != known.definition.multiple:
             wanted = "a list of values" if known.definition.multiple else "one value, not a list"
-            return self._malformed(known, f"incorrect multiple for field {known.name}: it takes {wanted}.")
+            self._malformed(known, f"incorrect multiple for field {known.name}: it takes {wanted}.")
+            return None
         one = self._compound if known.definition.type is FieldType.NONE else self._text
         kept = [clean for item in as_list(value) if item is not None and (clean := one(known, item))]
         if known.definition.terms:
@@ -117,7 +118,8 @@ class _Check:
         self._count()
         if not isinstance(value, dict):
             children = ", ".join(known.children)
-            return self._malformed(known, f"{known.label} is a compound: each value is an object of {children}.")
+            self._malformed(known, f"{known.label} is a compound: each value is an object of {children}.")
+            return None
         clean = self.group(value, known)
         if clean:
             self.require(known.children, clean)
@@ -130,7 +132,8 @@ class _Check:
         if isinstance(value, int | float) and not isinstance(value, bool):
             value = str(value)
         if not isinstance(value, str):
-            return self._malformed(known, f"{known.label} takes text, not {quoted(value)}.")
+            self._malformed(known, f"{known.label} takes text, not {quoted(value)}.")
+            return None
         trimmed = value.strip()
         if not trimmed:
             return None
@@ -151,7 +154,8 @@ class _Check:
         advice = (
             f"Use one of: {'; '.join(offered)}." if len(offered) <= 20 else f"See /api/metadatablocks/{known.block}."
         )
-        return self._malformed(known, f"Value {quoted(text)} does not exist in type '{known.name}'. {advice}")
+        self._malformed(known, f"Value {quoted(text)} does not exist in type '{known.name}'. {advice}")
+        return None
 
     def _bounding_box(self, box: Document) -> None:
         degrees = {}
@@ -172,10 +176,9 @@ class _Check:
         near = get_close_matches(name[:80], self.schema.fields, n=1) if len(self.malformed) < 20 else []
         return f"Unknown field {quoted(name)}." + (f" Did you mean {near[0]}?" if near else "")
 
-    def _malformed(self, known: Field, problem: str) -> Any:
+    def _malformed(self, known: Field, problem: str) -> None:
         self.rejected.add(known.name)
         self.malformed.append(problem)
-        return None
 
     def _count(self) -> None:
         self.values += 1

@@ -1,6 +1,6 @@
 """Row locks on nodes. On SQLite a transaction holds the whole database, and these only re-read."""
 
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from apps.core.errors import NotFound
 from apps.tree.models import Kind, Node
@@ -13,4 +13,4 @@ def locked(node: N) -> N:
     # Two queries: after waiting for a lock, PostgreSQL would join the new row to other tables' old ones.
     if not Node.objects.select_for_update(no_key=True).filter(pk=node.pk).values_list("pk"):
         raise NotFound(f"{Kind(node.kind).label} with ID {node.pk} not found.")
-    return type(node)._default_manager.get(pk=node.pk)
+    return cast(N, type(node)._default_manager.get(pk=node.pk))

@@ -13,7 +13,7 @@ class Kind(models.IntegerChoices):
     FILE = 3
 
 
-class PathField(models.TextField):  # type: ignore[type-arg]
+class PathField(models.TextField):
     """Ancestors' ids from the root down, as in /1/7/42/."""
 
 

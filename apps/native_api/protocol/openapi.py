@@ -43,7 +43,7 @@ def operation(
 
     `refuses` names parameters that Dataverse has and this route does not, so that they are not silently ignored.
     """
-    schema = data if isinstance(data, dict) else resolve_type_hint(data)
+    schema = data if isinstance(data, dict) else resolve_type_hint(data)  # type: ignore[no-untyped-call]
     envelope = {"type": "object", "properties": {"status": {"enum": ["OK"]}, "data": schema}, "required": ["status"]}
     describe = extend_schema(
         summary=summary,
@@ -68,12 +68,11 @@ class NativeSchema(AutoSchema):
         path = self.path.removeprefix("/api").replace("{", "by_").replace(":", "_0")
         return self.method.lower() + re.sub(r"\W+", "_", path).rstrip("_")
 
-    def _resolve_path_parameters(self, variables: list[str]) -> list[dict[str, Any]]:
-        parameters: list[dict[str, Any]] = super()._resolve_path_parameters(variables)  # type: ignore[no-untyped-call]
-        for parameter in parameters:
-            if description := PATH_PARAMETERS.get(parameter["name"]):
-                parameter["description"] = description
-        return parameters
+    def get_override_parameters(self) -> list[Any]:
+        return [
+            OpenApiParameter(name, str, OpenApiParameter.PATH, description=PATH_PARAMETERS.get(name, ""))
+            for name in re.findall(r"\{(\w+)\}", self.path)
+        ]
 
 
 class KeyScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]

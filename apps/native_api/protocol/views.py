@@ -1,10 +1,11 @@
 """The base of every view."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, cast
 
 from django.http import HttpRequest, HttpResponseBase
 from django.views.decorators.csrf import csrf_exempt
+from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import MethodNotAllowed
 from rest_framework.negotiation import BaseContentNegotiation
 from rest_framework.renderers import BaseRenderer
@@ -28,8 +29,8 @@ class NoNegotiation(BaseContentNegotiation):
 
 
 class NativeView(APIView):
-    authentication_classes = [KeyAuthentication]
-    content_negotiation_class = NoNegotiation  # type: ignore[assignment]
+    authentication_classes: Sequence[type[BaseAuthentication]] = [KeyAuthentication]
+    content_negotiation_class = NoNegotiation
     statuses: Statuses = {}  # where Dataverse departs from its own usual statuses
     locates_errors = False
 
@@ -47,7 +48,7 @@ class NativeView(APIView):
             if request.query_params.get(name, "").lower() not in ("", "false"):
                 raise Invalid(f"The parameter '{name}' is not supported here.")
 
-    def options(self, request: Request, *args: Any, **kwargs: Any) -> Any:
+    def options(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         return super(APIView, self).options(request, *args, **kwargs)
 
     def handle_exception(self, exc: Exception) -> Any:

@@ -35,7 +35,7 @@ class ChoicesBody(Body):
 class DataverseBody(Body):
     alias = serializers.CharField()
     name = serializers.CharField()
-    dataverseContacts = ContactBody(many=True, allow_empty=False, max_length=100, source="contacts")
+    dataverseContacts = serializers.ListField(child=ContactBody(), allow_empty=False, max_length=100, source="contacts")
     affiliation = optional_text()
     description = optional_text()
     dataverseType = serializers.ChoiceField(
