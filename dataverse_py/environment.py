@@ -21,6 +21,14 @@ def variable(name: str, default: str = "") -> str:
     return os.environ.get(name, "").strip() or default
 
 
+def choice(name: str, *choices: str) -> str:
+    """The first choice is the default."""
+    value = variable(name, choices[0]).lower()
+    if value not in choices:
+        raise ImproperlyConfigured(f"{name} must be {' or '.join(choices)}.")
+    return value
+
+
 def database(home: Path) -> dict[str, Any]:
     url = variable("DATABASE_URL")
     if url and not re.match(r"(postgres|postgresql|sqlite)://", url):

@@ -16,6 +16,7 @@ SECRET_KEY = environment.variable("DATAVERSE_SECRET_KEY") or secret_key(HOME)
 CONFIGURED_SITE_URL = environment.site_url()
 SITE_URL = CONFIGURED_SITE_URL or "http://127.0.0.1:8080"  # `serve` puts the address that it serves here
 TRUSTED_PROXIES = environment.networks("DATAVERSE_TRUSTED_PROXIES")
+LOCAL_ADMIN_API = environment.choice("DATAVERSE_ADMIN_API", "superuser", "localhost") == "localhost"
 DATABASES = {"default": environment.database(HOME)}
 
 DEBUG = False
@@ -31,6 +32,7 @@ INSTALLED_APPS = [
     "apps.core",
     "apps.users",
     "apps.tree",
+    "apps.groups",
     "apps.roles",
     "apps.metadatablocks",
     "apps.dataverses",
@@ -75,7 +77,14 @@ WHITENOISE_USE_FINDERS = True  # served from the packages, with no collectstatic
 # Any page may call the API. No cookie is honoured there, so it can do only what its token allows.
 CORS_ALLOW_ALL_ORIGINS = True
 CORS_URLS_REGEX = r"^/api/"
-CORS_ALLOW_HEADERS = (*default_headers, "x-dataverse-key", "range", "if-none-match", "if-range")
+CORS_ALLOW_HEADERS = (
+    *default_headers,
+    "x-dataverse-key",
+    "x-dataverse-unblock-key",
+    "range",
+    "if-none-match",
+    "if-range",
+)
 CORS_EXPOSE_HEADERS = ("Accept-Ranges", "Content-Disposition", "Content-Range", "ETag", "Retry-After")
 
 REST_FRAMEWORK = {

@@ -3,6 +3,7 @@ from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 
 from apps.native_api.protocol.views import unknown_route
+from apps.native_api.resources.previews import open_link
 from apps.operations.health import healthz
 
 urlpatterns = [
@@ -11,6 +12,7 @@ urlpatterns = [
     path("api/openapi", SpectacularAPIView.as_view(), name="schema"),
     path("api/docs", SpectacularSwaggerView.as_view(url_name="schema"), name="docs"),
     re_path(r"^api(?:/|$)", unknown_route),
+    re_path(r"^(?:preview|private)url\.xhtml$", open_link),
     path("healthz", healthz),
     path("", RedirectView.as_view(pattern_name="docs")),
 ]

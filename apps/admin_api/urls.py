@@ -1,5 +1,12 @@
 """Routes below /api/admin/."""
 
-from apps.admin_api.resources import settings
+from apps.admin_api.resources import access, events, groups, providers, settings, users
 
-urlpatterns = [*settings.routes]
+urlpatterns = [
+    *access.routes,
+    *events.routes,
+    *groups.routes,
+    *providers.routes,
+    *settings.routes,
+    *users.routes,
+]

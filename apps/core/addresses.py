@@ -31,3 +31,16 @@ def client_address(request: HttpRequest) -> Address | None:
     while hops and is_trusted_proxy(address):
         address = parse_address(hops.pop())
     return address
+
+
+def is_cross_site(request: HttpRequest) -> bool:
+    """Whether a script or form on another site made the request. Browsers say so, and pages cannot hide it."""
+    return bool(request.META.get("HTTP_ORIGIN", settings.SITE_URL) != settings.SITE_URL)
+
+
+def is_local(request: HttpRequest) -> bool:
+    """From this machine, and not merely through a proxy on it that we have not been told to trust."""
+    address = client_address(request)
+    forwarded = any(f"HTTP_{name}" in request.META for name in ("X_FORWARDED_FOR", "FORWARDED", "X_REAL_IP"))
+    vouched = is_trusted_proxy(peer_address(request)) and "HTTP_X_FORWARDED_FOR" in request.META
+    return bool(address and address.is_loopback) and (vouched or not forwarded)

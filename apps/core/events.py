@@ -2,10 +2,12 @@
 
 from enum import StrEnum, auto
 
-from django.db.models import Model
+from django.db.models import Model, QuerySet
+from django_filters import CharFilter, ChoiceFilter, FilterSet, IsoDateTimeFilter
 
+from apps.core.filters import id_filter
 from apps.core.models import Event
-from apps.core.principal import Principal
+from apps.core.principal import Principal, require_superuser
 
 
 class Verb(StrEnum):
@@ -16,7 +18,11 @@ class Verb(StrEnum):
     DRAFT_DELETED = auto()
     FILES_ADDED = auto()
     ROLE_GRANTED = auto()
+    ROLE_REVOKED = auto()
+    MEMBERS_ADDED = auto()
+    MEMBER_REMOVED = auto()
     TOKEN_ISSUED = auto()
+    TOKEN_DELETED = auto()
 
 
 def record_event(principal: Principal, verb: Verb, subject: Model, **detail: object) -> None:
@@ -28,3 +34,18 @@ def record_event(principal: Principal, verb: Verb, subject: Model, **detail: obj
         subject=str(subject)[:300],
         detail=detail,
     )
+
+
+class EventFilter(FilterSet):
+    actor = CharFilter(help_text="Who did it, such as @name.")
+    verb = ChoiceFilter(choices=[(verb.value, verb.value) for verb in Verb], help_text="What they did.")
+    subjectType = CharFilter("subject_type", help_text="To what kind of thing, such as dataset or user.")
+    subjectId = id_filter("subject_id", "To the thing with this id.")
+    since = IsoDateTimeFilter("at", "gte", help_text="A date or time in ISO form.")
+    until = IsoDateTimeFilter("at", "lt", help_text="A date or time in ISO form.")
+
+
+def all_events(principal: Principal) -> QuerySet[Event]:
+    """Newest first."""
+    require_superuser(principal)
+    return Event.objects.order_by("-pk")

@@ -1,5 +1,6 @@
 """Who is asking. Every use case takes a principal first."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from ipaddress import IPv4Address, IPv6Address
@@ -15,11 +16,20 @@ class Principal:
     user_id: int | None = None
     is_superuser: bool = False
     address: Address | None = None
-    attributes: Mapping[str, str] = field(default_factory=dict)
+    # What a trusted proxy's sign-on says, by header name in lower case.
+    attributes: Mapping[str, str] = field(default_factory=dict, repr=False)
+    # Another site's page made the request. It must not borrow the visitor's address or sign-on.
+    cross_site: bool = False
+    preview_of: int | None = None  # the dataset whose private URL the caller holds
 
     @property
     def is_guest(self) -> bool:
         return self.identifier == ":guest"
+
+    def values_of(self, attribute: str) -> list[str]:
+        """Shibboleth separates an attribute's values with semicolons, and escapes those within one."""
+        joined = self.attributes.get(attribute.lower(), "")
+        return [value.replace("\\;", ";").strip() for value in re.split(r"(?<!\\);", joined) if value.strip()]
 
     def denied(self) -> NotPermitted:
         return NotPermitted(f"User {self.identifier} is not permitted to perform requested action.")

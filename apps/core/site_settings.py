@@ -55,6 +55,11 @@ def _matching(pattern: str, wanted: str) -> Callable[[str, str], str]:
     return parse
 
 
+def _paths(name: str, text: str) -> tuple[str, ...]:
+    """`admin`, `/api/admin/` and `api/v1/admin` all mean the same."""
+    return tuple(re.sub(r"^api/(v1/)?", "", part.strip("/")) for part in text.replace(",", " ").split())
+
+
 def _count(name: str, text: str) -> int:
     return int(_matching(r"[0-9]{1,18}", "a whole number")(name, text))
 
@@ -68,6 +73,13 @@ PID_AUTHORITY = SiteSetting(
     ":Authority", "10.5072", _matching(r"10(\.[0-9]{1,9}){1,4}", "a DOI prefix such as 10.5072")
 )
 PID_SHOULDER = SiteSetting(":Shoulder", "FK2/", _matching(r"([\w.-]{1,20}/?)?", "a short word such as FK2/"))
+BLOCKED_ENDPOINTS = SiteSetting[tuple[str, ...]](":BlockedApiEndpoints", (), _paths)
+BLOCKED_POLICY = SiteSetting(
+    ":BlockedApiPolicy",
+    "localhost-only",
+    _matching("localhost-only|unblock-key|drop|allow", "localhost-only, unblock-key, drop or allow"),
+)
+BLOCKED_KEY = SiteSetting(":BlockedApiKey", "", _text)
 
 PUBLIC = {PUBLISH_POPUP_TEXT.name}
 

@@ -3,6 +3,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from apps.datasets.pids import Pid
+from apps.roles.models import Assignment
 from apps.tree.models import Node
 
 
@@ -91,3 +92,20 @@ class DatasetVersion(models.Model):
     @property
     def number(self) -> str:
         return "DRAFT" if self.is_draft else f"{self.major}.{self.minor}"
+
+
+class PreviewLink(models.Model):
+    """A private URL. Its holder reads the draft through the assignment, and both end with the draft."""
+
+    draft = models.OneToOneField(DatasetVersion, models.CASCADE, related_name="+")
+    assignment = models.OneToOneField(Assignment, models.CASCADE, related_name="+")
+    digest = models.CharField(max_length=64, unique=True)
+    sealed = models.TextField()
+    expires_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"Private URL of {self.draft}"
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_at is not None and self.expires_at <= timezone.now()

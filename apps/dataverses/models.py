@@ -1,11 +1,12 @@
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.core.validators import MaxLengthValidator, RegexValidator
+from django.core.validators import MaxLengthValidator
 from django.db import models
 from django.db.models.functions import Lower
 
 from apps.core.errors import quoted
+from apps.core.validation import ALIAS, NOT_A_NUMBER
 from apps.metadatablocks.value_types import is_email
 from apps.roles.models import Role
 from apps.tree.models import Node
@@ -30,13 +31,7 @@ def validate_contacts(contacts: Any) -> None:
 
 
 class Dataverse(Node):
-    alias = models.CharField(
-        max_length=60,
-        validators=[
-            RegexValidator(r"\A[A-Za-z0-9_-]+\Z", "Use letters, digits, '_' and '-' only."),
-            RegexValidator(r"\A[0-9]+\Z", "It cannot be a number, which would be taken for an id.", inverse_match=True),
-        ],
-    )
+    alias = models.CharField(max_length=60, validators=[ALIAS, NOT_A_NUMBER])
     name = models.CharField(max_length=255)
     affiliation = models.CharField(max_length=255, blank=True)
     description = models.TextField(blank=True, validators=[MaxLengthValidator(100_000)])

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 from django.db.models import QuerySet
 from django.db.models.functions import Lower
+from django_filters import FilterSet, IsoDateTimeFilter, TypedChoiceFilter
 
 from apps.core.errors import NotFound, quoted
+from apps.core.filters import flag_filter
 from apps.core.principal import Principal
 from apps.core.site_cache import site_cached
 from apps.core.site_settings import EXCLUDE_EMAIL
@@ -13,7 +15,7 @@ from apps.core.text import as_id
 from apps.dataverses.models import Dataverse
 from apps.roles.permissions import Permission
 from apps.roles.rule import holds, require, visible_children
-from apps.tree.models import Node
+from apps.tree.models import Kind, Node
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,20 @@ def access_dataverse(principal: Principal, reference: str) -> Dataverse:
 def visible_contacts(principal: Principal, dataverse: Dataverse) -> list[str]:
     hidden = EXCLUDE_EMAIL() and not holds(principal, Permission.EDIT_DATAVERSE, on=dataverse)
     return [] if hidden else dataverse.contacts
+
+
+class ContentsFilter(FilterSet):
+    type = TypedChoiceFilter(
+        "kind",
+        choices=[(name, name) for name in ("dataverse", "dataset")],
+        coerce=lambda name: Kind[name.upper()],
+        help_text="Only dataverses, or only datasets.",
+    )
+    published = flag_filter(
+        "published_at", "Only the published, or the unpublished.", lookup_expr="isnull", exclude=True
+    )
+    createdAfter = IsoDateTimeFilter("created_at", "gte", help_text="A date or time in ISO form.")
+    publishedAfter = IsoDateTimeFilter("published_at", "gte", help_text="A date or time in ISO form.")
 
 
 def contents(principal: Principal, dataverse: Dataverse) -> QuerySet[Node]:

@@ -13,11 +13,14 @@ from apps.core.site_cache import site_changed
 from apps.core.validation import check_fields
 from apps.dataverses.choices import set_blocks, set_facets
 from apps.dataverses.models import Category, Dataverse
+from apps.groups.models import ExplicitGroup
+from apps.groups.services.explicit import erase_group
 from apps.metadatablocks.schema import CITATION
-from apps.roles.permissions import Permission
-from apps.roles.rule import require
-from apps.roles.services import ADMIN, CONTRIBUTOR, builtin_role, grant_to_creator
-from apps.tree.locking import locked
+from apps.roles.permissions import EVERYTHING, Permission
+from apps.roles.repositories import ADMIN, CONTRIBUTOR, assignable_role, builtin_role
+from apps.roles.rule import require, require_to_confer
+from apps.roles.services.assignments import grant_to_creator
+from apps.tree.locking import lock_assignees, locked
 from apps.tree.models import Kind
 
 ROOT_FACETS = ["authorName", "subject", "keywordValue", "dateOfDeposit"]
@@ -64,6 +67,35 @@ def create_dataverse(principal: Principal, parent: Dataverse | None, details: Da
 
 
 @transaction.atomic
+def update_dataverse(principal: Principal, dataverse: Dataverse, details: DataverseDetails) -> Dataverse:
+    require(principal, Permission.EDIT_DATAVERSE, on=dataverse)
+    dataverse = locked(dataverse)
+    if dataverse.parent_id is None:
+        site_changed()  # its name is every citation's publisher
+    elif details.permission_root not in (None, dataverse.permission_root):
+        # Roles from above would reach in, or no longer, with whatever permissions they have.
+        require_to_confer(principal, EVERYTHING, on=dataverse)
+        dataverse.permission_root = not dataverse.permission_root
+    _save_details(dataverse, details)
+    record_event(principal, Verb.UPDATED, dataverse, permission_root=dataverse.permission_root)
+    return _apply_choices(principal, dataverse, details)
+
+
+@transaction.atomic
+def set_contributor_role(principal: Principal, dataverse: Dataverse, alias: str | None) -> Dataverse:
+    """Choose the role that a dataset's creator gets on it. With None they get none."""
+    require(principal, Permission.MANAGE_DATAVERSE_PERMISSIONS, on=dataverse)
+    lock_assignees()
+    dataverse = locked(dataverse)
+    dataverse.contributor_role = None if alias is None else assignable_role(dataverse, alias)
+    if dataverse.contributor_role:
+        require_to_confer(principal, dataverse.contributor_role.permissions, on=dataverse)
+    dataverse.save(update_fields=["contributor_role"])
+    record_event(principal, Verb.UPDATED, dataverse, contributor_role=alias)
+    return dataverse
+
+
+@transaction.atomic
 def publish_dataverse(principal: Principal, dataverse: Dataverse) -> Dataverse:
     require(principal, Permission.PUBLISH_DATAVERSE, on=dataverse)
     dataverse = locked(dataverse)
@@ -83,11 +115,14 @@ def publish_dataverse(principal: Principal, dataverse: Dataverse) -> Dataverse:
 @transaction.atomic
 def delete_dataverse(principal: Principal, dataverse: Dataverse) -> None:
     require(principal, Permission.DELETE_DATAVERSE, on=dataverse)
+    lock_assignees()
     dataverse = locked(dataverse)
     if dataverse.parent_id is None:
         raise Refused("Cannot delete the root dataverse")
     if dataverse.children.exists():
         raise Refused("Cannot delete non-empty dataverses")
+    for group in ExplicitGroup.objects.filter(owner_id=dataverse.pk):
+        erase_group(principal, group)
     record_event(principal, Verb.DELETED, dataverse)
     dataverse.delete()
 

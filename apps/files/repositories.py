@@ -51,6 +51,8 @@ def access_download(principal: Principal, file_id: int) -> FileEntry:
     needed = Permission.DOWNLOAD_FILE if entry.restricted else Permission(0)
     if published is None:
         needed |= Permission.VIEW_UNPUBLISHED_DATASET
-    if needed not in permissions_of(principal, history.file):
+    # A private URL opens the draft's files, and not those that only earlier versions had.
+    outside_preview = principal.preview_of is not None and history.entries[0].removed_in_id is not None
+    if outside_preview or needed not in permissions_of(principal, history.file):
         raise NotPermitted("Not authorized to access this object via this API endpoint.")
     return entry

@@ -1,6 +1,20 @@
 """Routes below /api/. Those with a fixed word where others have an id come first."""
 
-from apps.native_api.resources import blocks, datasets, dataverses, downloads, exports, files, info, users, versions
+from apps.native_api.resources import (
+    assignments,
+    blocks,
+    datasets,
+    dataverses,
+    downloads,
+    exports,
+    files,
+    groups,
+    info,
+    previews,
+    roles,
+    users,
+    versions,
+)
 
 urlpatterns = [
     *exports.routes,
@@ -10,6 +24,10 @@ urlpatterns = [
     *files.routes,
     *dataverses.routes,
     *blocks.routes,
+    *roles.routes,
+    *assignments.routes,
+    *groups.routes,
+    *previews.routes,
     *users.routes,
     *info.routes,
 ]

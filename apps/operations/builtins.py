@@ -1,4 +1,4 @@
-"""Loads the built-in roles, licences and metadata blocks into a new database."""
+"""Loads the built-in roles, licences, metadata blocks and sign-in provider into a new database."""
 
 import tomllib
 from importlib.resources import files
@@ -13,6 +13,7 @@ from apps.metadatablocks.builtin import builtin_blocks
 from apps.metadatablocks.services import store_block
 from apps.roles.models import Role
 from apps.roles.permissions import parse_permissions
+from apps.users.models import BUILTIN_PROVIDER, AuthProvider, Factory
 
 
 def read_fixture(name: str) -> dict[str, Any]:
@@ -31,4 +32,5 @@ def load_builtins() -> None:
         License.objects.create(**license, sort_order=position, is_default=position == 0)
     for block in builtin_blocks():
         store_block(OPERATOR, block)
+    AuthProvider.objects.create(key=BUILTIN_PROVIDER, factory=Factory.BUILTIN, title="Username and password")
     site_changed()

@@ -1,18 +1,17 @@
-from django.core.validators import RegexValidator
+from django.core.validators import MaxLengthValidator
 from django.db import models
 from django.db.models.functions import Lower
 from django.utils import timezone
 
+from apps.core.validation import ALIAS
 from apps.roles.permissions import Permission
 from apps.tree.models import Node
 
 
 class Role(models.Model):
-    alias = models.CharField(
-        max_length=60, validators=[RegexValidator(r"\A[A-Za-z0-9_-]+\Z", "Use letters, digits, '_' and '-' only.")]
-    )
+    alias = models.CharField(max_length=60, validators=[ALIAS])
     name = models.CharField(max_length=255)
-    description = models.TextField(blank=True, max_length=2000)
+    description = models.TextField(blank=True, validators=[MaxLengthValidator(2000)])
     permission_bits = models.BigIntegerField()
     owner = models.ForeignKey(
         Node, models.CASCADE, null=True, blank=True, related_name="+", help_text="Empty for a global role."

@@ -5,23 +5,35 @@ are in, on the node and on its ancestors up to the nearest permission root. With
 permissions count. Nothing here is cached, so a grant or a revocation holds from the next request on.
 """
 
+from functools import reduce
+from operator import or_
+
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
+from apps.core.errors import NotPermitted
 from apps.core.principal import Principal
+from apps.groups.membership import assignees_of
 from apps.roles.models import Assignment
 from apps.roles.permissions import EVERYTHING, NOTHING, READING, Permission
 from apps.tree.models import Kind, Node
+
+MANAGING = {
+    Kind.DATAVERSE: Permission.MANAGE_DATAVERSE_PERMISSIONS,
+    Kind.DATASET: Permission.MANAGE_DATASET_PERMISSIONS,
+    Kind.FILE: Permission.MANAGE_FILE_PERMISSIONS,
+}
 
 
 def permissions_of(principal: Principal, node: Node) -> Permission:
     """Takes the same number of queries at any depth."""
     if principal.is_superuser:
         return EVERYTHING
-    held = NOTHING
-    granted = _assignments_of(principal).filter(node_id__in=governing_ids(node))
-    for bits in granted.values_list("role__permission_bits", flat=True):
-        held |= bits
+    held = conferred(assignments_of(principal).filter(node_id__in=governing_ids(node)))
     return held if principal.user_id else held & READING
+
+
+def conferred(assignments: QuerySet[Assignment]) -> Permission:
+    return reduce(or_, assignments.values_list("role__permission_bits", flat=True).distinct(), NOTHING)
 
 
 def holds(principal: Principal, permission: Permission, *, on: Node) -> bool:
@@ -31,6 +43,18 @@ def holds(principal: Principal, permission: Permission, *, on: Node) -> bool:
 def require(principal: Principal, permission: Permission, *, on: Node) -> None:
     if not holds(principal, permission, on=on):
         raise principal.denied()
+
+
+def require_manager(principal: Principal, node: Node) -> None:
+    """Only those who manage a node's permissions may see or change who has them."""
+    require(principal, MANAGING[Kind(node.kind)], on=node)
+
+
+def require_to_confer(principal: Principal, permissions: Permission, *, on: Node) -> None:
+    if lacking := permissions & ~permissions_of(principal, on):
+        raise NotPermitted(
+            *principal.denied().problems, f"Nobody can give what they do not hold: {', '.join(lacking.names)}."
+        )
 
 
 def governing_ids(node: Node) -> list[int]:
@@ -45,7 +69,7 @@ def visible_children(principal: Principal, parent: Node) -> QuerySet[Node]:
     children = Node.objects.filter(parent_id=parent.pk)
     if principal.is_superuser:
         return children
-    inherited, own = permissions_of(principal, parent), _assignments_of(principal).filter(node=OuterRef("pk"))
+    inherited, own = permissions_of(principal, parent), assignments_of(principal).filter(node=OuterRef("pk"))
     visible = Q(published_at__isnull=False)
     for kind, permission in (
         (Kind.DATAVERSE, Permission.VIEW_UNPUBLISHED_DATAVERSE),
@@ -61,5 +85,5 @@ def _granting(assignments: QuerySet[Assignment], permission: Permission) -> Quer
     return assignments.alias(bit=F("role__permission_bits").bitand(int(permission))).filter(bit__gt=0)
 
 
-def _assignments_of(principal: Principal) -> QuerySet[Assignment]:
-    return Assignment.objects.filter(assignee=principal.identifier)
+def assignments_of(principal: Principal) -> QuerySet[Assignment]:
+    return Assignment.objects.filter(assignee__in=assignees_of(principal))

@@ -14,3 +14,11 @@ def locked(node: N) -> N:
     if not Node.objects.select_for_update(no_key=True).filter(pk=node.pk).values_list("pk"):
         raise NotFound(f"{Kind(node.kind).label} with ID {node.pk} not found.")
     return cast(N, type(node)._default_manager.get(pk=node.pk))
+
+
+def lock_assignees() -> None:
+    """Makes changes to groups and grants take turns, so that none meets a cycle or a group half deleted.
+
+    The lock is the root's row. Take it before any other node's.
+    """
+    list(Node.objects.select_for_update(no_key=True).filter(parent=None).values_list("pk"))

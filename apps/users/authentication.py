@@ -10,6 +10,7 @@ from apps.core.errors import Invalid, Unauthenticated
 from apps.core.principal import GUEST, Principal
 from apps.core.sealing import digest
 from apps.users.models import BUILTIN_PROVIDER, ApiToken, User
+from apps.users.providers import require_passwords
 from apps.users.throttling import throttled_guess
 
 # Writing the time of every call would turn each read into a write.
@@ -36,10 +37,12 @@ def user_by_token(token: str) -> User | None:
 
 def user_by_password(caller: Principal, username: str, password: str) -> User:
     """The answer and its timing are the same whether the name or the password is wrong."""
+    require_passwords()
     with throttled_guess(f"@{username}", caller.address):
         user = User.objects.named(username).filter(provider_id=BUILTIN_PROVIDER, is_active=True).first()
         if user is None:
             make_password(password)
         if user is None or not user.check_password(password):
             raise Invalid("Bad username or password")
+    User.objects.filter(pk=user.pk).update(last_login=timezone.now())
     return user

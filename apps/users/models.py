@@ -7,6 +7,8 @@ from django.db.models import Value
 from django.db.models.functions import Lower
 from django.utils import timezone
 
+from apps.core.validation import ALIAS
+
 BUILTIN_PROVIDER = "builtin"
 
 
@@ -56,8 +58,42 @@ class User(AbstractBaseUser):
         return f"@{self.username}"
 
     @property
+    def is_staff(self) -> bool:
+        """Django admin is for superusers, who may do all that it offers."""
+        return self.is_active and self.is_superuser
+
+    def has_perm(self, perm: str, obj: object = None) -> bool:
+        return self.is_staff
+
+    def has_module_perms(self, app_label: str) -> bool:
+        return self.is_staff
+
+    @property
     def display_name(self) -> str:
         return f"{self.first_name} {self.last_name}"
+
+
+class Factory(models.TextChoices):
+    BUILTIN = "BuiltinAuthenticationProvider", "Passwords kept by this installation."
+    SHIB = "shib", "Shibboleth, or any sign-on whose attributes a trusted proxy passes as headers."
+    OIDC = "oidc", "OpenID Connect: bearer tokens, checked against the issuer's keys."
+
+
+class AuthProvider(models.Model):
+    """A way to sign in."""
+
+    key = models.CharField("id", max_length=100, unique=True, validators=[ALIAS])
+    factory = models.CharField(max_length=40, choices=Factory)
+    title = models.CharField(max_length=255, blank=True)
+    subtitle = models.CharField(max_length=255, blank=True)
+    options = models.JSONField(default=dict, blank=True)  # secret ones are sealed
+    enabled = models.BooleanField(default=True)
+
+    class Meta:
+        verbose_name = "authentication provider"
+
+    def __str__(self) -> str:
+        return self.key
 
 
 class ApiToken(models.Model):
@@ -70,15 +106,15 @@ class ApiToken(models.Model):
         return f"API token of {self.user}"
 
 
-class SignInAttempt(models.Model):
-    """A guess at a password or key that is under way or has failed."""
+class SignInFailure(models.Model):
+    """A wrong guess at a password or key."""
 
     target = models.CharField(max_length=100)
     address = models.CharField(max_length=64)
     at = models.DateTimeField(default=timezone.now, db_index=True)
 
     class Meta:
-        indexes = [models.Index(fields=["address", "at"], name="attempt_by_address")]
+        indexes = [models.Index(fields=["address", "at"], name="failure_by_address")]
 
     def __str__(self) -> str:
         return f"{self.target} from {self.address}"

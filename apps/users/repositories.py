@@ -1,7 +1,14 @@
 """Reads of accounts."""
 
+from functools import reduce
+from operator import or_
+
+from django.db.models import Q, QuerySet
+from django_filters import CharFilter, FilterSet, IsoDateTimeFilter
+
 from apps.core.errors import NotFound, quoted
-from apps.core.principal import Principal, require_user
+from apps.core.filters import flag_filter
+from apps.core.principal import Principal, require_superuser, require_user
 from apps.users.models import User
 
 
@@ -14,3 +21,20 @@ def find_user(username: str) -> User:
 
 def own_account(principal: Principal) -> User:
     return User.objects.get(pk=require_user(principal))
+
+
+class UserFilter(FilterSet):
+    searchTerm = CharFilter(method="matching", help_text="Part of a username, name, email address or affiliation.")
+    superuser = flag_filter("is_superuser", "Only superusers, or only the others.")
+    deactivated = flag_filter("is_active", "Only deactivated users, or only the others.", exclude=True)
+    provider = CharFilter("provider_id", help_text="The id of an authentication provider.")
+    createdAfter = IsoDateTimeFilter("created_at", "gte", help_text="A date or time in ISO form.")
+
+    def matching(self, users: QuerySet[User], name: str, term: str) -> QuerySet[User]:
+        columns = ("username", "first_name", "last_name", "email", "affiliation")
+        return users.filter(reduce(or_, (Q(**{f"{column}__icontains": term}) for column in columns)))
+
+
+def all_users(principal: Principal) -> QuerySet[User]:
+    require_superuser(principal)
+    return User.objects.order_by("pk")

@@ -14,7 +14,8 @@ from apps.core.principal import Principal, require_superuser
 from apps.core.site_settings import ALLOW_TOKEN_LOOKUP, BUILTIN_USERS_KEY
 from apps.core.validation import check_fields
 from apps.users.authentication import acting_as, user_by_password
-from apps.users.models import User
+from apps.users.models import BUILTIN_PROVIDER, ApiToken, User
+from apps.users.providers import require_passwords
 from apps.users.throttling import throttled_guess
 from apps.users.tokens import Token, current_token
 
@@ -31,6 +32,7 @@ class Profile:
 
 def sign_up(caller: Principal, profile: Profile, *, password: str, key: str) -> tuple[User, Token]:
     """Create a builtin user on the strength of the site's `BuiltinUsers.KEY`."""
+    require_passwords()
     wanted = BUILTIN_USERS_KEY()
     if not wanted:
         raise Refused(f"Users cannot be created through the API until {BUILTIN_USERS_KEY.name} is set.")
@@ -39,7 +41,7 @@ def sign_up(caller: Principal, profile: Profile, *, password: str, key: str) -> 
             raise Unauthenticated(f"Bad api key: pass the value of {BUILTIN_USERS_KEY.name} as 'key'.")
     user = _new_builtin_user(profile, password)
     with transaction.atomic():
-        _save_new(caller, user)
+        save_new_user(caller, user)
         return user, current_token(acting_as(user, caller), user)
 
 
@@ -48,8 +50,65 @@ def create_user(principal: Principal, profile: Profile, *, password: str, superu
     require_superuser(principal)
     user = _new_builtin_user(profile, password)
     user.is_superuser = superuser
-    _save_new(principal, user)
+    save_new_user(principal, user)
     return user
+
+
+@transaction.atomic
+def update_profile(principal: Principal, user: User, profile: Profile) -> User:
+    """The username stays: roles, groups and the event log know the user by it."""
+    require_superuser(principal)
+    changes = {name: value for name, value in asdict(profile).items() if name != "username"}
+    for name, value in changes.items():
+        setattr(user, name, value)
+    check_fields(user)
+    try:
+        user.save(update_fields=changes)
+    except IntegrityError:
+        raise Invalid(f"email '{user.email}' already exists") from None
+    record_event(principal, Verb.UPDATED, user)
+    return user
+
+
+@transaction.atomic
+def set_password(principal: Principal, user: User, password: str) -> None:
+    require_superuser(principal)
+    if user.provider_id != BUILTIN_PROVIDER:
+        raise Refused(f"User {user} signs in through {user.provider_id}, and has no password here.")
+    _give_password(user, password)
+    user.save(update_fields=["password"])
+    record_event(principal, Verb.UPDATED, user, password="changed")
+
+
+@transaction.atomic
+def set_superuser(principal: Principal, user: User, *, superuser: bool) -> None:
+    require_superuser(principal)
+    if not superuser:
+        _keep_a_superuser(besides=user)
+    elif not user.is_active:
+        raise Refused(f"User {user} is deactivated.")
+    user.is_superuser = superuser
+    user.save(update_fields=["is_superuser"])
+    record_event(principal, Verb.UPDATED, user, superuser=superuser)
+
+
+@transaction.atomic
+def set_active(principal: Principal, user: User, *, active: bool) -> None:
+    """A deactivated user cannot sign in, and loses their token. Their roles wait for them, should they return."""
+    require_superuser(principal)
+    if not active:
+        _keep_a_superuser(besides=user)
+        ApiToken.objects.filter(user=user).delete()
+    user.is_active = active
+    user.save(update_fields=["is_active"])
+    record_event(principal, Verb.UPDATED, user, active=active)
+
+
+def _keep_a_superuser(*, besides: User) -> None:
+    # Locked, so that two superusers cannot demote each other at once.
+    superusers = User.objects.select_for_update(no_key=True).filter(is_superuser=True, is_active=True).order_by("pk")
+    if list(superusers.values_list("pk", flat=True)) == [besides.pk]:
+        raise Refused(f"User {besides} is the last superuser. Make another one first.")
 
 
 def token_by_password(caller: Principal, username: str, password: str) -> Token:
@@ -62,16 +121,21 @@ def token_by_password(caller: Principal, username: str, password: str) -> Token:
 def _new_builtin_user(profile: Profile, password: str) -> User:
     """Without a password the account works by its token alone."""
     user = User(**asdict(profile), persistent_id=profile.username, last_login=timezone.now())
+    _give_password(user, password)
+    return user
+
+
+def _give_password(user: User, password: str) -> None:
     if password:
         try:
             validate_password(password)
         except ValidationError as error:
             raise Invalid(*error.messages) from None
     user.set_password(password or None)
-    return user
 
 
-def _save_new(principal: Principal, user: User) -> None:
+def save_new_user(principal: Principal, user: User) -> None:
+    """For a use case that has authorized it."""
     check_fields(user)
     try:
         with transaction.atomic():

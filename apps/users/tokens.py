@@ -44,6 +44,13 @@ def recreate_token(principal: Principal, user: User) -> Token:
     return token
 
 
+@transaction.atomic
+def delete_token(principal: Principal, user: User) -> None:
+    _lock_account(principal, user)
+    ApiToken.objects.filter(user=user).delete()
+    record_event(principal, Verb.TOKEN_DELETED, user)
+
+
 def _lock_account(principal: Principal, user: User) -> None:
     if principal.user_id != user.pk:
         require_superuser(principal)

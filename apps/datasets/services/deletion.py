@@ -7,6 +7,7 @@ from apps.core.events import Verb, record_event
 from apps.core.principal import Principal
 from apps.datasets.drafts import lock_dataset
 from apps.datasets.models import Dataset
+from apps.datasets.services.previews import end_preview
 from apps.files.entries import erase_files, undo_draft_changes
 from apps.files.models import DataFile
 from apps.roles.permissions import Permission
@@ -32,6 +33,7 @@ def delete_draft(principal: Principal, dataset: Dataset) -> None:
     if not dataset.is_published:
         _erase(principal, dataset)
         return
+    end_preview(principal, dataset)
     undo_draft_changes(dataset.draft)
     dataset.draft.delete()
     record_event(principal, Verb.DRAFT_DELETED, dataset)

@@ -18,7 +18,7 @@ from apps.metadatablocks.repositories import current_schema
 from apps.metadatablocks.validator import Submission, validate
 from apps.roles.permissions import Permission
 from apps.roles.rule import require
-from apps.roles.services import grant_to_creator
+from apps.roles.services.assignments import grant_to_creator
 from apps.tree.locking import locked
 from apps.tree.models import Kind, Node
 from exporters.records import Fields

@@ -10,6 +10,7 @@ from apps.core.principal import Principal
 from apps.datasets.drafts import lock_dataset, save_draft
 from apps.datasets.models import Dataset, DatasetVersion, State
 from apps.datasets.services.editing import write_metadata
+from apps.datasets.services.previews import end_preview
 from apps.dataverses.models import Dataverse
 from apps.dataverses.repositories import inherited
 from apps.files.entries import files_changed
@@ -35,6 +36,7 @@ def publish_dataset(principal: Principal, dataset: Dataset, *, bump: Bump) -> Da
     dataset.draft, dataset.released = None, draft
     dataset.published_at = dataset.published_at or draft.released_at
     dataset.save(update_fields=["draft", "released", "published_at"])
+    end_preview(principal, dataset)
     record_event(principal, Verb.PUBLISHED, dataset, version=draft.number)
     draft.dataset = dataset
     return draft

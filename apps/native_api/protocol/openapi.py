@@ -25,6 +25,7 @@ PATH_PARAMETERS = {
     "dataverse": "An id, an alias or `:root`.",
     "dataset": "An id, or `:persistentId` with the query parameter of that name.",
     "version": "`:draft`, `:latest`, `:latest-published`, `x.y` or `x`.",
+    "assignee": "`@name`, `&explicit/…`, `&ip/…`, `&shib/…`, `:authenticated-users`, `:AllUsers` or `:guest`.",
     "block": "A metadata block's name or id.",
 }
 
@@ -77,15 +78,16 @@ class NativeSchema(AutoSchema):
 
 class KeyScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]
     target_class = KeyAuthentication
-    name = ["header", "query"]
+    name = ["header", "query", "bearer"]
 
     def get_security_requirement(self, auto_schema: AutoSchema) -> list[dict[str, list[Any]]]:
-        return [{"header": []}, {"query": []}]
+        return [{"header": []}, {"query": []}, {"bearer": []}]
 
     def get_security_definition(self, auto_schema: AutoSchema) -> list[dict[str, str]]:
         return [
             {"type": "apiKey", "in": "header", "name": "X-Dataverse-key"},
             {"type": "apiKey", "in": "query", "name": "key"},
+            {"type": "http", "scheme": "bearer", "bearerFormat": "JWT"},
         ]
 
 

@@ -1,14 +1,17 @@
 """Query parameters. One declaration both reads a parameter and documents it."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from typing import Any, Generic, TypeVar
 
+from django_filters import FilterSet
 from rest_framework.request import Request
 
 from apps.core import limits
 from apps.core.errors import Invalid, quoted
-from apps.core.paging import Page
+from apps.core.paging import Page, Rows
 from apps.core.text import as_id, parse_boolean
 
 T = TypeVar("T")
@@ -49,6 +52,18 @@ def number(name: str, description: str, *, most: int = 2**31 - 1) -> Parameter[i
     return Parameter(name, description, int, parse)
 
 
+def moment(name: str, description: str) -> Parameter[datetime | None]:
+    def parse(given: str) -> datetime | None:
+        try:
+            # The + of an offset arrives as a space when a client does not escape it.
+            read = datetime.fromisoformat(re.sub(r"(?<=:\d\d) (?=\d\d:?\d\d$)", "+", given.strip())) if given else None
+            return read and (read if read.tzinfo else read.replace(tzinfo=UTC)).astimezone(UTC)
+        except (ValueError, OverflowError):
+            raise Invalid(f"{name} must be a date or time such as 2030-01-31T12:00:00Z, not {quoted(given)}.") from None
+
+    return Parameter(name, description, datetime, parse)
+
+
 LIMIT = number("limit", "How many items to give at most. Without it, all are given.", most=limits.PAGE_SIZE)
 OFFSET = number("offset", "How many items to skip.")
 PAGING = (LIMIT, OFFSET)
@@ -63,3 +78,15 @@ def id_in_path(given: str, what: str) -> int:
     if found is None:
         raise Invalid(f"Bad {what} ID number: {quoted(given)}.")
     return found
+
+
+def filter_parameters(filters: type[FilterSet]) -> list[Parameter[str]]:
+    return [text(name, declared.extra["help_text"]) for name, declared in filters.base_filters.items()]
+
+
+def filtered_page(request: Request, filters: type[FilterSet], rows: Rows) -> Rows:
+    chosen = filters(request.query_params, rows)
+    if not chosen.is_valid():
+        raise Invalid(*(f"{name}: {problem}" for name, problems in chosen.errors.items() for problem in problems))
+    narrowed: Rows = chosen.qs
+    return page_of(request).of(narrowed)

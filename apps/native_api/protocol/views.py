@@ -16,6 +16,7 @@ from apps.core.errors import Invalid
 from apps.core.principal import Principal
 from apps.core.text import NUL_REFUSAL
 from apps.native_api.protocol.authentication import KeyAuthentication
+from apps.native_api.protocol.blocking import refuse_if_blocked
 from apps.native_api.protocol.envelope import Statuses, error_response, failure
 
 
@@ -42,6 +43,7 @@ class NativeView(APIView):
         query = request.META.get("QUERY_STRING", "")
         if "\0" in request.path_info + query or "%00" in query:
             raise Invalid(f"The address {NUL_REFUSAL}")
+        refuse_if_blocked(request)
         super().initial(request, *args, **kwargs)
         handler = getattr(self, (request.method or "").lower(), None)
         for name in getattr(handler, "refused_parameters", ()):

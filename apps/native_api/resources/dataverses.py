@@ -4,11 +4,11 @@ from django.http import HttpResponseBase
 from django.urls import path
 from rest_framework.request import Request
 
-from apps.dataverses.repositories import access_dataverse, contents, find_dataverse, visible_owners
+from apps.dataverses.repositories import ContentsFilter, access_dataverse, contents, find_dataverse, visible_owners
 from apps.dataverses.services import create_dataverse, delete_dataverse, publish_dataverse
 from apps.native_api.protocol.envelope import done, ok
 from apps.native_api.protocol.openapi import operation
-from apps.native_api.protocol.parameters import PAGING, flag, page_of
+from apps.native_api.protocol.parameters import PAGING, filter_parameters, filtered_page, flag
 from apps.native_api.protocol.views import NativeView
 from apps.native_api.shapes.dataverses import (
     RETURN_OWNERS,
@@ -53,10 +53,14 @@ class OneDataverse(NativeView):
 
 
 class Contents(NativeView):
-    @operation("List the dataverses and datasets in a dataverse", query=PAGING, data=list[dict[str, Any]])
+    @operation(
+        "List the dataverses and datasets in a dataverse",
+        query=[*filter_parameters(ContentsFilter), *PAGING],
+        data=list[dict[str, Any]],
+    )
     def get(self, request: Request, dataverse: str) -> HttpResponseBase:
         children = contents(self.principal, access_dataverse(self.principal, dataverse))
-        return ok(contents_json(page_of(request).of(children)))
+        return ok(contents_json(filtered_page(request, ContentsFilter, children)))
 
 
 class Publish(NativeView):

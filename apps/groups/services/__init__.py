@@ -1,0 +1,1 @@
+"""Use cases for groups, by kind."""

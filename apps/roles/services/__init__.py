@@ -1,0 +1,1 @@
+"""Use cases for roles, by topic."""
