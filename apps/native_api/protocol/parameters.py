@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 from django_filters import FilterSet
 from rest_framework.request import Request
@@ -88,5 +88,4 @@ def filtered_page(request: Request, filters: type[FilterSet], rows: Rows) -> Row
     chosen = filters(request.query_params, rows)
     if not chosen.is_valid():
         raise Invalid(*(f"{name}: {problem}" for name, problems in chosen.errors.items() for problem in problems))
-    narrowed: Rows = chosen.qs
-    return page_of(request).of(narrowed)
+    return page_of(request).of(cast(Rows, chosen.qs))
