@@ -71,6 +71,7 @@ FILE_UPLOAD_TEMP_DIR = HOME / "tmp"  # on the same disk, so that storing an uplo
 FILE_UPLOAD_PERMISSIONS = 0o600
 DATA_UPLOAD_MAX_MEMORY_SIZE = limits.BODY_BYTES
 DATA_UPLOAD_MAX_NUMBER_FILES = 5
+DOWNLOAD_COUNT_SECONDS = 1  # between writes of the counts
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True  # served from the packages, with no collectstatic step
 
@@ -85,7 +86,14 @@ CORS_ALLOW_HEADERS = (
     "if-none-match",
     "if-range",
 )
-CORS_EXPOSE_HEADERS = ("Accept-Ranges", "Content-Disposition", "Content-Range", "ETag", "Retry-After")
+CORS_EXPOSE_HEADERS = (
+    "Accept-Ranges",
+    "Content-Disposition",
+    "Content-Range",
+    "ETag",
+    "Retry-After",
+    "X-Files-Left-Out",
+)
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [],

@@ -62,6 +62,10 @@ class FileRecord:
     categories: Sequence[str] = ()
     restricted: bool = False
     accepts_access_requests: bool = False
+    embargo_until: date | None = None  # the first day on which it is open
+    embargo_reason: str = ""
+    previous_id: int | None = None  # the file that this one replaced
+    root_id: int | None = None  # the first file of that line
     revision: int = 1
 
 
@@ -100,4 +104,7 @@ class VersionRecord:
     files: Iterable[FileRecord]  # read from the database anew on each pass
     file_access_request: bool = False
     note: str = ""
+    return_reason: str = ""  # why a curator sent this draft back
+    deaccession_reason: str = ""
+    deaccession_url: str = ""
     revision: int = 1

@@ -16,3 +16,5 @@ create_home(home_folder())
 atexit.register(shutil.rmtree, home_folder(), ignore_errors=True)
 
 from dataverse_py.settings import *  # noqa: E402, F403
+
+DOWNLOAD_COUNT_SECONDS = 0  # no background thread: it could not see into a test's transaction

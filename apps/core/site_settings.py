@@ -60,6 +60,10 @@ def _paths(name: str, text: str) -> tuple[str, ...]:
     return tuple(re.sub(r"^api/(v1/)?", "", part.strip("/")) for part in text.replace(",", " ").split())
 
 
+def _months(name: str, text: str) -> int:
+    return int(_matching(r"-1|[0-9]{1,4}", "a number of months, 0 for no embargoes or -1 for no limit")(name, text))
+
+
 def _count(name: str, text: str) -> int:
     return int(_matching(r"[0-9]{1,18}", "a whole number")(name, text))
 
@@ -69,6 +73,10 @@ ALLOW_TOKEN_LOOKUP = SiteSetting(":AllowApiTokenLookupViaApi", True, _boolean)
 PUBLISH_POPUP_TEXT = SiteSetting(":DatasetPublishPopupCustomText", "", _text)
 EXCLUDE_EMAIL = SiteSetting(":ExcludeEmailFromExport", False, _boolean)
 MAX_UPLOAD_BYTES = SiteSetting(":MaxFileUploadSizeInBytes", limits.UPLOAD_BYTES, _count)
+ZIP_UPLOAD_FILES = SiteSetting(":ZipUploadFilesLimit", limits.ZIP_MEMBERS, _count)
+ZIP_DOWNLOAD_BYTES = SiteSetting(":ZipDownloadLimit", limits.ZIP_DOWNLOAD_BYTES, _count)
+MAX_EMBARGO_MONTHS = SiteSetting(":MaxEmbargoDurationInMonths", -1, _months)
+API_TERMS = SiteSetting(":ApiTermsOfUse", "There are no API Terms of Use for this Dataverse installation.", _text)
 PID_AUTHORITY = SiteSetting(
     ":Authority", "10.5072", _matching(r"10(\.[0-9]{1,9}){1,4}", "a DOI prefix such as 10.5072")
 )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from html import escape
 
-from apps.datasets.models import Dataset, DatasetVersion
+from apps.datasets.models import Dataset, DatasetVersion, State
 from apps.dataverses.repositories import publisher
 from apps.metadatablocks.repositories import current_schema
 from apps.metadatablocks.validator import texts_of
@@ -29,15 +29,19 @@ class Citation:
 
 
 def citation_date(dataset: Dataset, version: DatasetVersion) -> date | None:
-    """The chosen date field's value if this version has one, and otherwise the day of first publication."""
+    """The chosen date field's value if this version has one, and otherwise the day on which all was first public."""
     field = current_schema().fields.get(dataset.citation_date_field) if dataset.citation_date_field else None
     chosen = next(filter(None, map(calendar_date, texts_of(version.metadata, field))), None) if field else None
-    moment = chosen or dataset.published_at
-    return moment.date() if moment else None
+    if chosen:
+        return chosen.date()
+    published = dataset.published_at and dataset.published_at.date()
+    return max(filter(None, [published, dataset.embargo_citation_date]), default=None)
 
 
 def cite(dataset: Dataset, version: DatasetVersion) -> Citation:
     authors = "; ".join(name.strip() for name in Fields(version.metadata).child_texts("author", "authorName"))
     year = (citation_date(dataset, version) or version.updated_at).year
     edition = "DRAFT VERSION" if version.is_draft else f"V{version.major}"
+    if version.state == State.DEACCESSIONED:
+        edition += ", DEACCESSIONED VERSION"
     return Citation(f'{authors}, {year}, "{version.title.strip()}"', dataset.pid.url, f"{publisher()}, {edition}")

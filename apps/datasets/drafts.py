@@ -1,12 +1,17 @@
 """What every write to a dataset goes through: its lock, and its one draft."""
 
+from datetime import datetime, timedelta
+
 from django.db.models import F
 from django.utils import timezone
 
-from apps.core.errors import NotFound
-from apps.datasets.models import Dataset, DatasetVersion
+from apps.core.errors import Invalid, NotFound, Refused
+from apps.core.principal import Principal
+from apps.datasets.models import Dataset, DatasetVersion, LockType
+from apps.roles.permissions import Permission
+from apps.roles.rule import holds
 
-CARRIED_FORWARD = ("title", "metadata", "license_id", "terms", "file_access_request", "file_count")
+CARRIED_FORWARD = ("title", "metadata", "license_id", "terms", "file_access_request", "file_count", "updated_at")
 
 
 def lock_dataset(dataset: Dataset) -> Dataset:
@@ -14,6 +19,22 @@ def lock_dataset(dataset: Dataset) -> Dataset:
     if not Dataset.objects.filter(pk=dataset.pk).update(revision=F("revision") + 1):
         raise NotFound(f"Dataset with ID {dataset.pk} not found.")
     return Dataset.objects.select_related("draft", "released").get(pk=dataset.pk)
+
+
+def lock_for_edit(principal: Principal, dataset: Dataset, *, seen_at: datetime | None = None) -> Dataset:
+    """Like `lock_dataset`, unless a lasting lock forbids edits or the dataset has changed since `seen_at`."""
+    dataset = lock_dataset(dataset)
+    for lock in dataset.locks.all():
+        if lock.type != LockType.IN_REVIEW or not holds(principal, Permission.PUBLISH_DATASET, on=dataset):
+            raise Refused(f"Dataset cannot be edited due to {lock} dataset lock.")
+    if seen_at and (updated_at := newest_version(dataset).updated_at.replace(microsecond=0)) != seen_at.replace(
+        microsecond=0
+    ):
+        raise Invalid(
+            f"Internal version timestamp {seen_at:%Y-%m-%dT%H:%M:%SZ} is outdated: the dataset's is "
+            f"{updated_at:%Y-%m-%dT%H:%M:%SZ}. Fetch it again, and redo the change."
+        )
+    return dataset
 
 
 def newest_version(dataset: Dataset) -> DatasetVersion:
@@ -30,8 +51,12 @@ def open_draft(dataset: Dataset) -> DatasetVersion:
     return dataset.draft
 
 
-def save_draft(draft: DatasetVersion, *, releasing: bool = False) -> None:
+def save_draft(draft: DatasetVersion, *, overwritable: bool = False) -> None:
+    """`overwritable` marks a change that a client with an older copy could undo unawares.
+
+    Clients see times to the second, so such a change always moves the time on to another second.
+    """
+    earliest = draft.updated_at.replace(microsecond=0) + timedelta(seconds=1) if overwritable else draft.updated_at
     draft.revision += 1
-    draft.updated_at = timezone.now()
-    draft.released_at = draft.updated_at if releasing else None
+    draft.updated_at = max(timezone.now(), earliest)
     draft.save()

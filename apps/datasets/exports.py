@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from threading import Lock
 
 from cachetools import LRUCache
+from django.utils import timezone
 
 from apps.core.errors import Refused, quoted
 from apps.core.site_cache import site_revision
@@ -31,7 +32,8 @@ def export_version(dataset: Dataset, version: DatasetVersion, name: str) -> Expo
     exporter = installed_exporters().get(name)
     if exporter is None:
         raise Refused(f"Export Failed: there is no exporter {quoted(name)}. Use {', '.join(installed_exporters())}.")
-    key = (name, dataset.uuid, dataset.revision, version.pk, site_revision())
+    # The day is part of it because embargoes end with no write.
+    key = (name, dataset.uuid, dataset.revision, version.pk, site_revision(), timezone.now().date())
     with _cache_lock:
         content: bytes | Iterator[bytes] | None = _cache.get(key)
     if content is None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from apps.core.errors import Invalid, quoted
+from apps.core.errors import Invalid, NotFound, quoted
 from apps.core.site_cache import site_cached
 from apps.datasets.models import License
 
@@ -43,6 +43,14 @@ class Licensing:
 @site_cached
 def all_licenses() -> Mapping[int, License]:
     return {license.pk: license for license in License.objects.order_by("sort_order", "pk")}
+
+
+def find_license(license_id: int) -> License:
+    """A copy of the caller's own, which it may change."""
+    license = License.objects.filter(pk=license_id).first()
+    if license is None:
+        raise NotFound(f"License with ID {license_id} not found.")
+    return license
 
 
 def choose_license(asked: Licensing, *, current_id: int | None) -> License | None:

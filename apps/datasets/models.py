@@ -37,6 +37,7 @@ class Dataset(Node):
         "DatasetVersion", models.SET_NULL, null=True, related_name="+"
     )
     citation_date_field = models.CharField(max_length=200, blank=True)
+    embargo_citation_date = models.DateField(null=True)  # when the last of the first release's files opens
     revision = models.PositiveBigIntegerField(default=0)  # rises with every write; cached exports are keyed on it
 
     def __str__(self) -> str:
@@ -50,6 +51,7 @@ class Dataset(Node):
 class State(models.TextChoices):
     DRAFT = "DRAFT"
     RELEASED = "RELEASED"
+    DEACCESSIONED = "DEACCESSIONED"
 
 
 class DatasetVersion(models.Model):
@@ -65,6 +67,9 @@ class DatasetVersion(models.Model):
     terms = models.JSONField(default=dict, blank=True)
     file_access_request = models.BooleanField(default=True)
     note = models.TextField(blank=True)
+    return_reason = models.TextField(blank=True)  # why a curator sent this draft back
+    deaccession_reason = models.TextField(blank=True)
+    deaccession_url = models.URLField(max_length=500, blank=True)
     file_count = models.PositiveIntegerField(default=0)
     revision = models.PositiveIntegerField(default=0)
     created_at = models.DateTimeField(default=timezone.now)
@@ -109,3 +114,29 @@ class PreviewLink(models.Model):
     @property
     def has_expired(self) -> bool:
         return self.expires_at is not None and self.expires_at <= timezone.now()
+
+
+class LockType(models.TextChoices):
+    """Dataverse's names. Only InReview is ever set by the server: its own work needs no lasting lock."""
+
+    IN_REVIEW = "InReview", "In Review"
+    INGEST = "Ingest"
+    WORKFLOW = "Workflow"
+    EDIT_IN_PROGRESS = "EditInProgress"
+    DCM_UPLOAD = "DcmUpload"
+    GLOBUS_UPLOAD = "GlobusUpload"
+    FINALIZE_PUBLICATION = "finalizePublication"
+    FILE_VALIDATION_FAILED = "FileValidationFailed"
+
+
+class DatasetLock(models.Model):
+    dataset = models.ForeignKey(Dataset, models.CASCADE, related_name="locks", db_index=False)
+    type = models.CharField(max_length=30, choices=LockType)
+    holder = models.CharField(max_length=200)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["dataset", "type"], name="lock_unique")]
+
+    def __str__(self) -> str:
+        return self.get_type_display()

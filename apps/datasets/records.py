@@ -24,17 +24,21 @@ class ListedDataverse(NamedTuple):
 
 
 def dataset_record(dataset: Dataset) -> DatasetRecord:
-    return _dataset_record(dataset.pk, dataset.pid, dataset.published_at, dataset.draft_id, publisher())
+    return _dataset_record(
+        dataset.pk, dataset.pid, dataset.published_at, _latest_state(dataset.draft_id, dataset.released_id), publisher()
+    )
 
 
 def listed_nodes(nodes: QuerySet[Node]) -> Iterator[ListedDataverse | DatasetRecord]:
     """Dataverses and datasets, streamed straight from rows."""
     root_name = publisher()
-    of_dataset = ("dataset__draft_id", "dataset__protocol", "dataset__authority", "dataset__identifier")
-    for pk, published_at, name, draft_id, *pid in nodes.values_list(
-        "pk", "published_at", "dataverse__name", *of_dataset
-    ).iterator():
-        yield ListedDataverse(pk, name) if name else _dataset_record(pk, Pid(*pid), published_at, draft_id, root_name)
+    of_dataset = [f"dataset__{name}" for name in ("draft_id", "released_id", "protocol", "authority", "identifier")]
+    rows = nodes.values_list("pk", "published_at", "dataverse__name", *of_dataset).iterator()
+    for pk, published_at, name, draft_id, released_id, *pid in rows:
+        if name:
+            yield ListedDataverse(pk, name)
+        else:
+            yield _dataset_record(pk, Pid(*pid), published_at, _latest_state(draft_id, released_id), root_name)
 
 
 def version_record(dataset: Dataset, version: DatasetVersion, *, emails: bool) -> VersionRecord:
@@ -58,6 +62,9 @@ def version_record(dataset: Dataset, version: DatasetVersion, *, emails: bool) -
         files=VersionFiles(dataset, version),
         file_access_request=version.file_access_request,
         note=version.note,
+        return_reason=version.return_reason,
+        deaccession_reason=version.deaccession_reason,
+        deaccession_url=version.deaccession_url,
         revision=version.revision,
     )
 
@@ -67,7 +74,7 @@ def _license_record(license: License) -> LicenseRecord:
 
 
 def _dataset_record(
-    pk: int, pid: Pid, published_at: datetime | None, draft_id: int | None, root_name: str
+    pk: int, pid: Pid, published_at: datetime | None, latest_state: str, root_name: str
 ) -> DatasetRecord:
     return DatasetRecord(
         id=pk,
@@ -79,5 +86,9 @@ def _dataset_record(
         publisher=root_name,
         storage_identifier=f"file://{pid.authority}/{pid.identifier}",
         published_at=published_at,
-        latest_state=State.DRAFT.value if draft_id else State.RELEASED.value,
+        latest_state=latest_state,
     )
+
+
+def _latest_state(draft_id: int | None, released_id: int | None) -> str:
+    return (State.DRAFT if draft_id else State.RELEASED if released_id else State.DEACCESSIONED).value

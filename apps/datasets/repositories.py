@@ -7,9 +7,9 @@ from functools import cached_property
 from django.db.models import QuerySet
 
 from apps.core.errors import Invalid, NotFound, quoted
-from apps.core.principal import Principal
+from apps.core.principal import Principal, require_superuser
 from apps.core.site_settings import EXCLUDE_EMAIL
-from apps.datasets.models import Dataset, DatasetVersion, State
+from apps.datasets.models import Dataset, DatasetLock, DatasetVersion, State
 from apps.datasets.pids import Pid
 from apps.roles.permissions import Permission
 from apps.roles.rule import permissions_of
@@ -49,18 +49,23 @@ class DatasetAccess:
     def latest(self) -> DatasetVersion | None:
         return self.dataset.draft if self.dataset.draft and self.sees_drafts else self.dataset.released
 
-    def version(self, reference: str) -> DatasetVersion:
-        """By `:draft`, `:latest`, `:latest-published`, `x.y` or `x`."""
+    def sees_content(self, version: DatasetVersion) -> bool:
+        """Of a deaccessioned version, the public gets the citation and the reason only."""
+        return version.state != State.DEACCESSIONED or self.sees_drafts
+
+    def version(self, reference: str, *, deaccessioned: bool = False) -> DatasetVersion:
+        """By `:draft`, `:latest`, `:latest-published`, `x.y` or `x`. A deaccessioned one only on request."""
+        states = [State.RELEASED, State.DEACCESSIONED] if deaccessioned else [State.RELEASED]
         if reference == DRAFT:
             if not self.sees_drafts:
                 raise self.principal.denied()
             found = self.dataset.draft
-        elif reference == LATEST:
-            found = self.latest()
-        elif reference == LATEST_PUBLISHED:
-            found = self.dataset.released
+        elif reference == LATEST and self.dataset.draft and self.sees_drafts:
+            found = self.dataset.draft
+        elif reference in (LATEST, LATEST_PUBLISHED):
+            found = self._newest(state__in=states) if deaccessioned else self.dataset.released
         elif number := NUMBER.fullmatch(reference):
-            found = self.dataset.versions.filter(major=int(number[1]), minor=int(number[2] or 0)).first()
+            found = self._newest(state__in=states, major=int(number[1]), minor=int(number[2] or 0))
         else:
             raise Invalid(
                 f"Illegal version identifier {quoted(reference)}. Use {DRAFT}, {LATEST}, {LATEST_PUBLISHED}, x.y or x."
@@ -73,6 +78,18 @@ class DatasetAccess:
         """Newest first."""
         versions = self.dataset.versions.order_by("-pk")
         return versions if self.sees_drafts else versions.filter(state=State.RELEASED)
+
+    def locks(self) -> QuerySet[DatasetLock]:
+        """They tell of work on a draft, and by whom, so the public sees none."""
+        return self.dataset.locks.order_by("pk") if self.sees_drafts else DatasetLock.objects.none()
+
+    def _newest(self, **matching: object) -> DatasetVersion | None:
+        return self.dataset.versions.filter(**matching).order_by("-pk").first()
+
+
+def all_locks(principal: Principal) -> QuerySet[DatasetLock]:
+    require_superuser(principal)
+    return DatasetLock.objects.select_related("dataset").order_by("pk")
 
 
 def access_dataset(principal: Principal, reference: int | Pid) -> DatasetAccess:

@@ -1,11 +1,14 @@
 """The version-range model: which entries a version holds, and what a draft has done to them."""
 
+from datetime import date
 from functools import partial
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
+from django.utils import timezone
 
-from apps.datasets.models import DatasetVersion
+from apps.core.errors import Invalid
+from apps.datasets.models import Dataset, DatasetVersion
 from apps.files.models import DataFile, FileEntry
 from apps.files.storage import discard
 
@@ -22,6 +25,41 @@ def files_changed(draft: DatasetVersion) -> bool:
     reopened = FileEntry.objects.filter(added_in=draft).values("file_id")
     removed = FileEntry.objects.filter(removed_in=draft).exclude(file_id__in=reopened)
     return draft.new_files.exists() or removed.exists()
+
+
+def last_embargo_end(dataset: Dataset) -> date | None:
+    ends = dataset.files.filter(embargo_until__isnull=False).order_by("-embargo_until")
+    return ends.values_list("embargo_until", flat=True).first()
+
+
+def open_entry(dataset: Dataset, file_id: int) -> FileEntry:
+    """The file's entry in the locked dataset's newest version."""
+    entry = FileEntry.objects.select_related("file").filter(file_id=file_id, removed_in=None).first()
+    if entry is None or entry.dataset_id != dataset.pk:
+        raise Invalid(f"File {file_id} is not in the dataset's latest version. It may have been replaced or deleted.")
+    return entry
+
+
+def own_entry(draft: DatasetVersion, entry: FileEntry) -> FileEntry:
+    """An entry that belongs to the draft alone, to be changed and saved: this one, or a copy that succeeds it."""
+    if entry.added_in_id == draft.pk:
+        entry.revision += 1
+    else:
+        FileEntry.objects.filter(pk=entry.pk).update(removed_in=draft)
+        entry.pk, entry.added_in, entry.revision, entry._state.adding = None, draft, 1, True
+    entry.updated_at = timezone.now()
+    return entry
+
+
+def remove_entry(draft: DatasetVersion, entry: FileEntry) -> None:
+    """Take the file out of the draft. One that no other version holds is erased."""
+    if entry.file.first_version_id == draft.pk:
+        erase_files(DataFile.objects.filter(pk=entry.file_id))
+    elif entry.added_in_id == draft.pk:
+        entry.delete()
+    else:
+        FileEntry.objects.filter(pk=entry.pk).update(removed_in=draft)
+    draft.file_count -= 1
 
 
 def undo_draft_changes(draft: DatasetVersion) -> None:

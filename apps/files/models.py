@@ -1,3 +1,4 @@
+from django.conf import settings
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
@@ -9,13 +10,31 @@ from apps.tree.models import Node
 class DataFile(Node):
     """Deposited bytes, which never change. Its parent is its dataset."""
 
+    owner = models.ForeignKey(Dataset, models.PROTECT, related_name="files", db_index=False)  # `parent`, for indexes
     storage_key = models.CharField(max_length=300, unique=True)
     size = models.PositiveBigIntegerField()
     md5 = models.CharField(max_length=32)
-    sha256 = models.CharField(max_length=64)
+    sha256 = models.CharField(max_length=64, blank=True)
     content_type = models.CharField(max_length=255)
     # The file is published when this version is, so publishing writes to no file's row.
     first_version = models.ForeignKey(DatasetVersion, models.PROTECT, related_name="new_files")
+    # The file that this one replaced, and the first of that line.
+    previous_file_id = models.BigIntegerField(null=True)
+    root_file_id = models.BigIntegerField(null=True)
+    embargo_until = models.DateField(null=True)  # the first day on which it is open
+    embargo_reason = models.TextField(blank=True)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["owner", "md5"], name="file_by_content"),
+            models.Index(
+                fields=["owner", "embargo_until"], condition=Q(embargo_until__isnull=False), name="file_embargoes"
+            ),
+        ]
+
+    @property
+    def is_embargoed(self) -> bool:
+        return self.embargo_until is not None and timezone.now().date() < self.embargo_until
 
 
 class FileEntry(models.Model):
@@ -55,3 +74,29 @@ class FileEntry(models.Model):
 
     def is_in(self, version_id: int) -> bool:
         return self.added_in_id <= version_id and (self.removed_in_id is None or version_id < self.removed_in_id)
+
+
+class AccessRequest(models.Model):
+    """A request for a restricted file that is waiting for an answer."""
+
+    file = models.ForeignKey(DataFile, models.CASCADE, related_name="requests", db_index=False)
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["file", "user"], name="request_unique")]
+
+    def __str__(self) -> str:
+        return f"{self.user} for file {self.file_id}"
+
+
+class DownloadCount(models.Model):
+    file = models.ForeignKey(DataFile, models.CASCADE, related_name="download_counts", db_index=False)
+    day = models.DateField()
+    count = models.PositiveBigIntegerField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["file", "day"], name="download_count_unique")]
+
+    def __str__(self) -> str:
+        return f"{self.count} on {self.day}"

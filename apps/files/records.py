@@ -29,6 +29,10 @@ COLUMNS = {
     "content_type": "file__content_type",
     "size": "file__size",
     "md5": "file__md5",
+    "embargo_until": "file__embargo_until",
+    "embargo_reason": "file__embargo_reason",
+    "previous_id": "file__previous_file_id",
+    "root_id": "file__root_file_id",
     "created_at": "file__created_at",
     "published_at": "file__first_version__released_at",
 }

@@ -1,14 +1,17 @@
-"""Reads of single files, and the rule for who may have their bytes."""
+"""Reads of files by id, and the rule for who may see them and have their bytes."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+
+from django.db.models import QuerySet
 
 from apps.core.errors import NotFound, NotPermitted
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset, State
-from apps.files.models import DataFile, FileEntry
-from apps.roles.permissions import Permission
-from apps.roles.rule import permissions_of
+from apps.files.models import AccessRequest, DataFile, FileEntry
+from apps.roles.permissions import NOTHING, Permission
+from apps.roles.rule import permissions_on_files, require_manager
 
 
 @dataclass(frozen=True)
@@ -19,40 +22,97 @@ class FileHistory:
     dataset: Dataset
     entries: list[FileEntry]
 
-    @cached_property
-    def published(self) -> FileEntry | None:
-        """The entry in the newest released version that holds the file."""
-        newest = self.dataset.released_id
-        if newest is None:
-            return None
-        if entry := self._entry_in(newest):
-            return entry
-        older = self.dataset.versions.filter(state=State.RELEASED).order_by("-pk").values_list("pk", flat=True)
-        return next(filter(None, map(self._entry_in, older)), None)
+    def entry_in(self, version_id: int | None) -> FileEntry | None:
+        return next((entry for entry in self.entries if version_id and entry.is_in(version_id)), None)
 
-    def _entry_in(self, version_id: int) -> FileEntry | None:
-        return next((entry for entry in self.entries if entry.is_in(version_id)), None)
+
+def find_files(file_ids: Iterable[int]) -> dict[int, FileHistory]:
+    """Those that exist. This serves use cases, which authorize; readers go through a FileGate."""
+    found: dict[int, FileHistory] = {}
+    for entry in FileEntry.objects.filter(file_id__in=file_ids).select_related("file", "dataset").order_by("-pk"):
+        found.setdefault(entry.file_id, FileHistory(entry.file, entry.dataset, [])).entries.append(entry)
+    return found
 
 
 def find_file(file_id: int) -> FileHistory:
-    entries = list(FileEntry.objects.filter(file_id=file_id).select_related("file", "dataset").order_by("-pk"))
-    if not entries:
-        raise NotFound(f"File with ID {file_id} not found.")
-    return FileHistory(entries[0].file, entries[0].dataset, entries)
+    if history := find_files([file_id]).get(file_id):
+        return history
+    raise NotFound(f"File with ID {file_id} not found.")
 
 
-def access_download(principal: Principal, file_id: int) -> FileEntry:
-    """The entry to serve the file under. What is published decides, so a draft's restriction waits for release."""
+@dataclass(frozen=True)
+class FileGate:
+    """Judges one dataset's files for one principal, in a fixed number of queries however many they are.
+
+    What is published decides: a draft's restriction, or its lifting, waits for the release.
+    """
+
+    principal: Principal
+    dataset: Dataset
+
+    def published_entry(self, history: FileHistory) -> FileEntry | None:
+        return history.entry_in(self.newest_release_with(history))
+
+    def newest_release_with(self, history: FileHistory) -> int | None:
+        if self.dataset.released_id is None or history.entry_in(self.dataset.released_id):
+            return self.dataset.released_id
+        return next(filter(history.entry_in, self._release_ids), None)
+
+    def sees_unpublished(self, history: FileHistory) -> bool:
+        return self._holds(Permission.VIEW_UNPUBLISHED_DATASET, history)
+
+    def may_download(self, history: FileHistory) -> bool:
+        published = self.published_entry(history)
+        needed = Permission.DOWNLOAD_FILE if (published or history.entries[0]).restricted else NOTHING
+        if published is None or history.file.is_embargoed:
+            needed |= Permission.VIEW_UNPUBLISHED_DATASET
+        return not needed or self._holds(needed, history)
+
+    def _holds(self, needed: Permission, history: FileHistory) -> bool:
+        # A private URL opens the draft's files, and not those that only earlier versions had.
+        outside_preview = self.principal.preview_of is not None and history.entries[0].removed_in_id is not None
+        return not outside_preview and needed in self._permissions(history.file.pk)
+
+    @cached_property
+    def _permissions(self) -> Callable[[int], Permission]:
+        return permissions_on_files(self.principal, self.dataset)
+
+    @cached_property
+    def _release_ids(self) -> list[int]:
+        return list(self.dataset.versions.filter(state=State.RELEASED).order_by("-pk").values_list("pk", flat=True))
+
+
+@dataclass(frozen=True)
+class Download:
+    entry: FileEntry  # under which the file is served
+    published: bool
+
+
+def access_download(principal: Principal, file_id: int) -> Download:
+    """The guard of every route that gives a file's bytes, or anything derived from them."""
     history = find_file(file_id)
-    published = history.published
-    if published and not published.restricted:
-        return published
-    entry = published or history.entries[0]
-    needed = Permission.DOWNLOAD_FILE if entry.restricted else Permission(0)
-    if published is None:
-        needed |= Permission.VIEW_UNPUBLISHED_DATASET
-    # A private URL opens the draft's files, and not those that only earlier versions had.
-    outside_preview = principal.preview_of is not None and history.entries[0].removed_in_id is not None
-    if outside_preview or needed not in permissions_of(principal, history.file):
+    gate = FileGate(principal, history.dataset)
+    if not gate.may_download(history):
         raise NotPermitted("Not authorized to access this object via this API endpoint.")
-    return entry
+    published = gate.published_entry(history)
+    return Download(published or history.entries[0], published is not None)
+
+
+def access_entry(principal: Principal, file_id: int, *, published_only: bool = False) -> tuple[FileEntry, int]:
+    """The newest entry that the principal may see, and the id of the newest such version that holds it."""
+    history = find_file(file_id)
+    gate, draft_id = FileGate(principal, history.dataset), history.dataset.draft_id
+    release_id = gate.newest_release_with(history)
+    in_draft = history.entry_in(draft_id)
+    if in_draft and draft_id and not (published_only and release_id) and gate.sees_unpublished(history):
+        return in_draft, draft_id
+    if release_id and (published := history.entry_in(release_id)):
+        return published, release_id
+    if not gate.sees_unpublished(history):
+        raise principal.denied()
+    return history.entries[0], history.entries[0].added_in_id  # only deaccessioned versions hold it
+
+
+def waiting_requests(principal: Principal, history: FileHistory) -> QuerySet[AccessRequest]:
+    require_manager(principal, history.file)
+    return history.file.requests.select_related("user").order_by("pk")

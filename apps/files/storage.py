@@ -5,14 +5,19 @@ import os
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from django.core.files.storage import FileSystemStorage, default_storage
 
+from apps.core.errors import Unavailable
+from apps.files.media_types import HEAD_BYTES, detect_type
 from apps.files.staging import StagedFile, reporting_full_disk
 
 logger = logging.getLogger(__name__)
+
+PIECE_BYTES = 2**18
 
 
 class DurableDiskStorage(FileSystemStorage):
@@ -30,15 +35,51 @@ class DurableDiskStorage(FileSystemStorage):
         return saved
 
 
+@dataclass(frozen=True, kw_only=True)
+class StoredBytes:
+    """Bytes that are in the storage, and that no row refers to yet."""
+
+    key: str
+    size: int
+    md5: str
+    sha256: str
+    content_type: str
+
+
 def new_key() -> str:
     name = uuid.uuid4().hex
     return f"{name[:2]}/{name}"
 
 
-def store(staged: StagedFile) -> str:
-    key = new_key()
+def store(staged: StagedFile, label: str) -> StoredBytes:
+    content_type, key = detect_type(label, staged.read(HEAD_BYTES), staged.declared_type), new_key()
+    staged.seek(0)
     with discarded_on_error([key]), reporting_full_disk():
-        return default_storage.save(key, staged)
+        key = default_storage.save(key, staged)
+    return StoredBytes(key=key, size=staged.size, md5=staged.md5, sha256=staged.sha256, content_type=content_type)
+
+
+def read_pieces(key: str, start: int, length: int) -> Iterator[bytes]:
+    """Opens the file only when first asked. Raises, rather than end early, if it is shorter than it should be."""
+    with default_storage.open(key) as stored:
+        stored.seek(start)
+        while length:
+            piece = stored.read(min(length, PIECE_BYTES))
+            if not piece:
+                raise OSError(f"The stored file {key} is shorter than its record says.")
+            length -= len(piece)
+            yield piece
+
+
+def require_whole(key: str, size: int, name: str) -> None:
+    """Asked before an answer begins, while it can still be an error."""
+    try:
+        whole = default_storage.size(key) == size
+    except FileNotFoundError:
+        whole = False
+    if not whole:
+        logger.error("The stored file %s is missing, or is not %d bytes long.", key, size)
+        raise Unavailable(f"The file {name} is missing from storage, or damaged. Please tell the site's administrator.")
 
 
 @contextmanager

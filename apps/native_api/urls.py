@@ -1,33 +1,50 @@
-"""Routes below /api/. Those with a fixed word where others have an id come first."""
+"""Routes below /api/."""
 
+from apps.native_api.protocol.paths import fixed_words_first
 from apps.native_api.resources import (
+    access_requests,
     assignments,
     blocks,
+    curation,
+    dataset_files,
     datasets,
     dataverses,
     downloads,
     exports,
+    fields,
     files,
     groups,
     info,
+    licenses,
+    metrics,
     previews,
+    review,
     roles,
     users,
     versions,
 )
 
-urlpatterns = [
-    *exports.routes,
-    *downloads.routes,
-    *datasets.routes,
-    *versions.routes,
-    *files.routes,
-    *dataverses.routes,
-    *blocks.routes,
-    *roles.routes,
-    *assignments.routes,
-    *groups.routes,
-    *previews.routes,
-    *users.routes,
-    *info.routes,
-]
+urlpatterns = fixed_words_first(
+    [
+        *access_requests.routes,
+        *assignments.routes,
+        *blocks.routes,
+        *curation.routes,
+        *dataset_files.routes,
+        *datasets.routes,
+        *dataverses.routes,
+        *downloads.routes,
+        *exports.routes,
+        *fields.routes,
+        *files.routes,
+        *groups.routes,
+        *info.routes,
+        *licenses.routes,
+        *metrics.routes,
+        *previews.routes,
+        *review.routes,
+        *roles.routes,
+        *users.routes,
+        *versions.routes,
+    ]
+)

@@ -12,7 +12,8 @@ from apps.datasets.services.publishing import Bump, publish_dataset
 from apps.dataverses.models import Dataverse
 from apps.dataverses.repositories import find_dataverse
 from apps.dataverses.services import DataverseDetails, create_dataverse, publish_dataverse
-from apps.files.services.adding import FileDetails, add_file
+from apps.files.details import FileDetails
+from apps.files.services.adding import add_upload
 from apps.files.staging import StagedFile
 from apps.metadatablocks.validator import Submission
 from apps.operations.builtins import read_fixture
@@ -35,6 +36,6 @@ def add_demo() -> str:
             with StagedFile.of(
                 PurePosixPath(path).name, [files("fixtures").joinpath("demo", path).read_bytes()]
             ) as staged:
-                add_file(OPERATOR, dataset, staged, FileDetails(**file))
+                add_upload(OPERATOR, dataset, staged, FileDetails(**file))
         publish_dataset(OPERATOR, dataset, bump=Bump.MAJOR)
     return details.alias

@@ -5,6 +5,8 @@ are in, on the node and on its ancestors up to the nearest permission root. With
 permissions count. Nothing here is cached, so a grant or a revocation holds from the next request on.
 """
 
+from collections import defaultdict
+from collections.abc import Callable
 from functools import reduce
 from operator import or_
 
@@ -29,7 +31,21 @@ def permissions_of(principal: Principal, node: Node) -> Permission:
     if principal.is_superuser:
         return EVERYTHING
     held = conferred(assignments_of(principal).filter(node_id__in=governing_ids(node)))
-    return held if principal.user_id else held & READING
+    return held & _ceiling(principal)
+
+
+def permissions_on_files(principal: Principal, dataset: Node) -> Callable[[int], Permission]:
+    """The rule for all of a dataset's files at once: gives the permissions on a file by its id."""
+    inherited, own = permissions_of(principal, dataset), defaultdict[int, Permission](lambda: NOTHING)
+    if not principal.is_superuser:
+        granted = assignments_of(principal).filter(node__parent_id=dataset.pk)
+        for file_id, bits in granted.values_list("node_id", "role__permission_bits"):
+            own[file_id] |= bits & _ceiling(principal)
+    return lambda file_id: inherited | own.get(file_id, NOTHING)
+
+
+def _ceiling(principal: Principal) -> Permission:
+    return EVERYTHING if principal.user_id else READING
 
 
 def conferred(assignments: QuerySet[Assignment]) -> Permission:

@@ -1,15 +1,14 @@
-"""Use cases that delete what was never published."""
+"""Use cases that delete a draft or a whole dataset."""
 
 from django.db import transaction
 
-from apps.core.errors import NotFound, Refused
+from apps.core.errors import NotFound, NotPermitted, Refused
 from apps.core.events import Verb, record_event
 from apps.core.principal import Principal
-from apps.datasets.drafts import lock_dataset
+from apps.datasets.drafts import lock_dataset, lock_for_edit
 from apps.datasets.models import Dataset
 from apps.datasets.services.previews import end_preview
 from apps.files.entries import erase_files, undo_draft_changes
-from apps.files.models import DataFile
 from apps.roles.permissions import Permission
 from apps.roles.rule import require
 
@@ -17,7 +16,7 @@ from apps.roles.rule import require
 @transaction.atomic
 def delete_dataset(principal: Principal, dataset: Dataset) -> None:
     require(principal, Permission.DELETE_DATASET_DRAFT, on=dataset)
-    dataset = lock_dataset(dataset)
+    dataset = lock_for_edit(principal, dataset)
     if dataset.is_published:
         raise Refused("This is a published dataset, which cannot be deleted. Its draft can be, at versions/:draft.")
     _erase(principal, dataset)
@@ -27,7 +26,7 @@ def delete_dataset(principal: Principal, dataset: Dataset) -> None:
 def delete_draft(principal: Principal, dataset: Dataset) -> None:
     """Go back to the last release. A dataset that has none is deleted whole, as in Dataverse."""
     require(principal, Permission.DELETE_DATASET_DRAFT, on=dataset)
-    dataset = lock_dataset(dataset)
+    dataset = lock_for_edit(principal, dataset)
     if dataset.draft is None:
         raise NotFound(f"Dataset {dataset.pk} has no draft version to delete.")
     if not dataset.is_published:
@@ -36,10 +35,21 @@ def delete_draft(principal: Principal, dataset: Dataset) -> None:
     end_preview(principal, dataset)
     undo_draft_changes(dataset.draft)
     dataset.draft.delete()
+    dataset.locks.all().delete()
     record_event(principal, Verb.DRAFT_DELETED, dataset)
+
+
+@transaction.atomic
+def destroy_dataset(principal: Principal, dataset: Dataset) -> None:
+    """Delete a dataset even if it is published, with all its versions and files. Its PID then leads nowhere."""
+    if not principal.is_superuser:
+        require(principal, Permission.DELETE_DATASET_DRAFT, on=dataset)
+        if lock_for_edit(principal, dataset).is_published:
+            raise NotPermitted("Destroy can only be called by superusers.")
+    _erase(principal, lock_dataset(dataset))
 
 
 def _erase(principal: Principal, dataset: Dataset) -> None:
     record_event(principal, Verb.DELETED, dataset)
-    erase_files(DataFile.objects.filter(parent_id=dataset.pk))
+    erase_files(dataset.files.all())
     dataset.delete()

@@ -1,13 +1,14 @@
 """Use cases that create a dataset and change its draft."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
 
-from django.db import transaction
+from django.db import IntegrityError, transaction
 
-from apps.core.errors import Invalid, Refused, quoted
+from apps.core.errors import Conflict, Invalid, Refused, quoted
 from apps.core.events import Verb, record_event
-from apps.core.principal import Principal
-from apps.datasets.drafts import lock_dataset, open_draft, save_draft
+from apps.core.principal import Principal, require_superuser
+from apps.datasets.drafts import lock_dataset, lock_for_edit, open_draft, save_draft
 from apps.datasets.licensing import Licensing, choose_license
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.datasets.pids import Pid, random_pid
@@ -33,12 +34,16 @@ class VersionDetails:
 
 
 @transaction.atomic
-def create_dataset(principal: Principal, dataverse: Dataverse, details: VersionDetails) -> Dataset:
-    """The creator gets the dataverse's contributor role on the new dataset."""
+def create_dataset(
+    principal: Principal, dataverse: Dataverse, details: VersionDetails, *, pid: Pid | None = None
+) -> Dataset:
+    """The creator gets the dataverse's contributor role on it. Only a superuser may bring a PID along."""
     require(principal, Permission.ADD_DATASET, on=dataverse)
+    if pid:
+        require_superuser(principal)
     dataverse, draft = locked(dataverse), DatasetVersion(metadata={})
     _fill(draft, details, within=dataverse)
-    pid = _unused_pid()
+    pid = pid or _unused_pid()
     dataset = Dataset(
         kind=Kind.DATASET,
         creator_id=principal.user_id,
@@ -48,7 +53,10 @@ def create_dataset(principal: Principal, dataverse: Dataverse, details: VersionD
         pid_key=pid.key,
     )
     dataset.place_under(dataverse)
-    dataset.save(force_insert=True)
+    try:
+        dataset.save(force_insert=True)
+    except IntegrityError:
+        raise Conflict(f"A dataset with the persistent identifier {pid} exists already.") from None
     draft.dataset = dataset
     save_draft(draft)
     dataset.draft = draft
@@ -60,13 +68,19 @@ def create_dataset(principal: Principal, dataverse: Dataverse, details: VersionD
 
 
 @transaction.atomic
-def replace_draft(principal: Principal, dataset: Dataset, details: VersionDetails) -> DatasetVersion:
+def replace_draft(
+    principal: Principal, dataset: Dataset, details: VersionDetails, *, seen_at: datetime | None = None
+) -> DatasetVersion:
     """Give the draft these metadata and terms. Its files stay as they are."""
     require(principal, Permission.EDIT_DATASET, on=dataset)
-    dataset = lock_dataset(dataset)
+    dataset = lock_for_edit(principal, dataset, seen_at=seen_at)
     draft = open_draft(dataset)
     _fill(draft, details, within=dataset)
-    save_draft(draft)
+    return finish_edit(principal, dataset, draft)
+
+
+def finish_edit(principal: Principal, dataset: Dataset, draft: DatasetVersion) -> DatasetVersion:
+    save_draft(draft, overwritable=True)
     record_event(principal, Verb.UPDATED, dataset)
     draft.dataset = dataset
     return draft

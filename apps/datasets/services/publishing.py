@@ -1,20 +1,25 @@
-"""The use case that releases a draft."""
+"""Use cases that release a version, and withdraw one."""
 
+from datetime import datetime
 from enum import StrEnum
 
 from django.db import transaction
+from django.utils import timezone
 
-from apps.core.errors import Refused
+from apps.core.errors import Invalid, Refused, quoted
 from apps.core.events import Verb, record_event
 from apps.core.principal import Principal
-from apps.datasets.drafts import lock_dataset, save_draft
+from apps.datasets.drafts import lock_dataset, lock_for_edit, save_draft
 from apps.datasets.models import Dataset, DatasetVersion, State
-from apps.datasets.services.editing import write_metadata
+from apps.datasets.pids import Pid
+from apps.datasets.repositories import DRAFT, LATEST, LATEST_PUBLISHED, DatasetAccess
+from apps.datasets.services.editing import VersionDetails, create_dataset, write_metadata
 from apps.datasets.services.previews import end_preview
 from apps.dataverses.models import Dataverse
 from apps.dataverses.repositories import inherited
-from apps.files.entries import files_changed
+from apps.files.entries import files_changed, last_embargo_end
 from apps.metadatablocks.validator import Submission
+from apps.metadatablocks.value_types import is_url
 from apps.roles.permissions import Permission
 from apps.roles.rule import require
 
@@ -25,21 +30,57 @@ class Bump(StrEnum):
 
 
 @transaction.atomic
-def publish_dataset(principal: Principal, dataset: Dataset, *, bump: Bump) -> DatasetVersion:
-    """Release the draft as the next major or minor version. The first release is 1.0 either way."""
+def publish_dataset(
+    principal: Principal, dataset: Dataset, *, bump: Bump, at: datetime | None = None
+) -> DatasetVersion:
+    """Release the draft as the next major or minor version. The first release is 1.0 either way.
+
+    `at` is for an import: the time at which it was released elsewhere.
+    """
     require(principal, Permission.PUBLISH_DATASET, on=dataset)
-    dataset = lock_dataset(dataset)
+    dataset = lock_for_edit(principal, dataset)
     draft = _publishable_draft(dataset)
     draft.major, draft.minor = _next_number(dataset, draft, bump)
-    draft.state = State.RELEASED
-    save_draft(draft, releasing=True)
+    draft.state, draft.released_at, draft.return_reason = State.RELEASED, at or timezone.now(), ""
+    save_draft(draft)
     dataset.draft, dataset.released = None, draft
-    dataset.published_at = dataset.published_at or draft.released_at
-    dataset.save(update_fields=["draft", "released", "published_at"])
+    if not dataset.is_published:
+        dataset.published_at, dataset.embargo_citation_date = draft.released_at, last_embargo_end(dataset)
+    dataset.save(update_fields=["draft", "released", "published_at", "embargo_citation_date"])
+    dataset.locks.all().delete()
     end_preview(principal, dataset)
     record_event(principal, Verb.PUBLISHED, dataset, version=draft.number)
     draft.dataset = dataset
     return draft
+
+
+@transaction.atomic
+def import_dataset(
+    principal: Principal, dataverse: Dataverse, details: VersionDetails, pid: Pid, *, released_at: datetime | None
+) -> Dataset:
+    """Create a dataset that has a persistent identifier already, and with `released_at` release it as of then."""
+    dataset = create_dataset(principal, dataverse, details, pid=pid)
+    if released_at:
+        publish_dataset(principal, dataset, bump=Bump.MAJOR, at=min(released_at, timezone.now()))
+    return dataset
+
+
+@transaction.atomic
+def deaccession_version(principal: Principal, dataset: Dataset, reference: str, *, reason: str, url: str = "") -> str:
+    """Withdraw a released version from the public, and return its number. Its files stay, for its editors."""
+    require(principal, Permission.PUBLISH_DATASET, on=dataset)
+    if reference in (DRAFT, LATEST):
+        raise Invalid(f"Only a published version can be deaccessioned: give its number, or {LATEST_PUBLISHED}.")
+    if url and not is_url(url):
+        raise Invalid(f"Invalid deaccession forward URL: {quoted(url)}")
+    dataset = lock_dataset(dataset)
+    version = DatasetAccess(principal, dataset).version(reference)
+    version.state, version.deaccession_reason, version.deaccession_url = State.DEACCESSIONED, reason, url
+    version.save(update_fields=["state", "deaccession_reason", "deaccession_url"])
+    dataset.released = dataset.versions.filter(state=State.RELEASED).order_by("-pk").first()
+    dataset.save(update_fields=["released"])
+    record_event(principal, Verb.DEACCESSIONED, dataset, version=version.number, reason=reason)
+    return version.number
 
 
 def _publishable_draft(dataset: Dataset) -> DatasetVersion:
@@ -60,10 +101,12 @@ def _publishable_draft(dataset: Dataset) -> DatasetVersion:
 
 
 def _next_number(dataset: Dataset, draft: DatasetVersion, bump: Bump) -> tuple[int, int]:
-    last = dataset.versions.filter(pk__lt=draft.pk).order_by("-pk").values_list("major", "minor").first()
+    last = dataset.versions.filter(pk__lt=draft.pk).order_by("-pk").values_list("major", "minor", "state").first()
     major, minor = (last[0] or 0, last[1] or 0) if last else (0, 0)
     if last is None or bump is Bump.MAJOR:
         return major + 1, 0
+    if last[2] == State.DEACCESSIONED:
+        raise Refused("Cannot release as minor version of a deaccessioned one. Re-try as major release.")
     if files_changed(draft):
         raise Refused("Cannot release as minor version, because files were added or removed. Re-try as major release.")
     return major, minor + 1

@@ -1,8 +1,10 @@
 """Gives each route one spelling before it is matched. A redirect would turn a client's POST into a GET."""
 
 import re
+from collections.abc import Iterable
 
 from django.http import HttpRequest, HttpResponseBase
+from django.urls import URLPattern
 
 from apps.core.site_cache import Handler
 
@@ -19,3 +21,8 @@ def path_middleware(get_response: Handler) -> Handler:
         return get_response(request)
 
     return middleware
+
+
+def fixed_words_first(routes: Iterable[URLPattern]) -> list[URLPattern]:
+    """Puts datasets/export before datasets/<dataset>, whichever modules the two are declared in."""
+    return sorted(routes, key=lambda route: [part.startswith("<") for part in str(route.pattern).split("/")])

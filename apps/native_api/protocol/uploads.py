@@ -15,7 +15,7 @@ from apps.core.errors import Invalid, TooLarge
 from apps.core.site_settings import MAX_UPLOAD_BYTES
 from apps.core.text import decode_text, parse_json
 from apps.files.staging import StagedFile
-from apps.native_api.protocol.bodies import declared_length
+from apps.native_api.protocol.bodies import declared_length, read_json
 
 # Django would decode fields leniently, and garble what is not UTF-8. This encoding hands the bytes over intact.
 RAW = "latin-1"
@@ -36,7 +36,7 @@ class Upload:
 @contextmanager
 def read_upload(request: Request) -> Iterator[Upload]:
     """Whatever the block has not stored is removed when it ends."""
-    if not request.content_type.lower().startswith("multipart/form-data"):
+    if not _is_multipart(request):
         raise Invalid("The body must be multipart/form-data, as `curl -F file=@data.csv` sends it.")
     if declared_length(request) > MAX_UPLOAD_BYTES() + limits.BODY_BYTES:
         raise TooLarge(f"A file may be at most {MAX_UPLOAD_BYTES():,} bytes ({MAX_UPLOAD_BYTES.name}).")
@@ -47,6 +47,20 @@ def read_upload(request: Request) -> Iterator[Upload]:
         raw = parts["jsonData"].read() if "jsonData" in parts else str(fields.get("jsonData", "")).encode(RAW)
         text = decode_text(raw, what="jsonData")
         yield Upload(parts.getlist("file"), parse_json(text, what="jsonData") if text.strip() else {})
+
+
+def read_json_data(request: Request) -> Any:
+    """The part `jsonData`, or a body that is JSON itself."""
+    if not _is_multipart(request):
+        return read_json(request)
+    with read_upload(request) as upload:
+        if upload.files or upload.json_data == {}:
+            raise Invalid("Send the changes as a part named 'jsonData', and no file.")
+        return upload.json_data
+
+
+def _is_multipart(request: Request) -> bool:
+    return request.content_type.lower().startswith("multipart/form-data")
 
 
 class _Parser(MultiPartParser):

@@ -47,7 +47,7 @@ class NativeView(APIView):
         super().initial(request, *args, **kwargs)
         handler = getattr(self, (request.method or "").lower(), None)
         for name in getattr(handler, "refused_parameters", ()):
-            if request.query_params.get(name, "").lower() not in ("", "false"):
+            if request.query_params.get(name, "").lower() not in ("", "false", "no"):
                 raise Invalid(f"The parameter '{name}' is not supported here.")
 
     def options(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:

@@ -3,7 +3,7 @@ from django.urls import path
 from rest_framework.request import Request
 
 from apps.core.errors import Invalid, Refused, quoted
-from apps.datasets.models import Dataset
+from apps.datasets.models import Dataset, DatasetVersion
 from apps.datasets.records import dataset_record
 from apps.datasets.repositories import DatasetAccess, access_dataset, find_dataset
 from apps.datasets.services.deletion import delete_dataset
@@ -16,6 +16,7 @@ from apps.native_api.protocol.openapi import TEXT, operation
 from apps.native_api.protocol.parameters import Parameter
 from apps.native_api.protocol.views import NativeView
 from apps.native_api.shapes.datasets import (
+    DEACCESSIONED,
     PERSISTENT_ID,
     VERSION_OPTIONS,
     CreatedJson,
@@ -49,9 +50,16 @@ class DatasetView(NativeView):
     def access(self) -> DatasetAccess:
         return access_dataset(self.principal, dataset_reference(self.request, self.kwargs["dataset"]))
 
+    def readable_version(self, access: DatasetAccess, reference: str) -> DatasetVersion:
+        """A version whose metadata and files the caller may read."""
+        found = access.version(reference, deaccessioned=DEACCESSIONED(self.request))
+        if not access.sees_content(found):
+            raise self.principal.denied()
+        return found
+
 
 class NewDataset(NativeView):
-    @operation("Create a dataset", refuses=["doNotValidate"], body=DatasetBody, data=CreatedJson, status=201)
+    @operation("Create a dataset", refuses=["doNotValidate", "release"], body=DatasetBody, data=CreatedJson, status=201)
     def post(self, request: Request, dataverse: str) -> HttpResponseBase:
         owner, given = find_dataverse(dataverse), read_body(request, DatasetBody())["datasetVersion"]
         created = create_dataset(self.principal, owner, version_details(given, access_requests_by_default=True))

@@ -5,7 +5,7 @@ from django.urls import path
 from rest_framework.request import Request
 
 from apps.dataverses.repositories import ContentsFilter, access_dataverse, contents, find_dataverse, visible_owners
-from apps.dataverses.services import create_dataverse, delete_dataverse, publish_dataverse
+from apps.dataverses.services import create_dataverse, delete_dataverse, publish_dataverse, update_dataverse
 from apps.native_api.protocol.envelope import done, ok
 from apps.native_api.protocol.openapi import operation
 from apps.native_api.protocol.parameters import PAGING, filter_parameters, filtered_page, flag
@@ -45,6 +45,11 @@ class OneDataverse(NativeView):
     def post(self, request: Request, dataverse: str) -> HttpResponseBase:
         created = create_dataverse(self.principal, find_dataverse(dataverse), read_dataverse(request))
         return ok(dataverse_json(self.principal, created), status=201)
+
+    @operation("Replace a dataverse's details", body=DataverseBody, data=DataverseJson)
+    def put(self, request: Request, dataverse: str) -> HttpResponseBase:
+        updated = update_dataverse(self.principal, find_dataverse(dataverse), read_dataverse(request))
+        return ok(dataverse_json(self.principal, updated))
 
     @operation("Delete an empty dataverse")
     def delete(self, request: Request, dataverse: str) -> HttpResponseBase:

@@ -1,30 +1,104 @@
-from django.core.files.storage import default_storage
-from django.http import FileResponse, HttpResponseBase
+import re
+
+from django.http import HttpResponseBase
 from django.urls import path
 from rest_framework.request import Request
 
-from apps.core.errors import NotPermitted
+from apps.core import limits
+from apps.core.errors import Invalid, NotPermitted, TooLarge, quoted
+from apps.datasets.repositories import LATEST, access_dataset
+from apps.files.archives import Archive, archive_of_files, archive_of_version
+from apps.files.counting import count_downloads
 from apps.files.repositories import access_download
-from apps.native_api.protocol.openapi import operation
-from apps.native_api.protocol.parameters import id_in_path
+from apps.native_api.protocol.bodies import read_text
+from apps.native_api.protocol.file_responses import archive_response, begins_download, stored_file_response
+from apps.native_api.protocol.openapi import TEXT, operation
+from apps.native_api.protocol.parameters import Parameter, flag, id_in_path
 from apps.native_api.protocol.views import NativeView
+from apps.native_api.shapes.datasets import PERSISTENT_ID, dataset_reference
+from apps.native_api.shapes.files import file_reference
 
 
-class Download(NativeView):
+def _original(given: str) -> str:
+    if given not in ("", "original"):
+        raise Invalid(f"format {quoted(given)} is not available here. Leave it out, or pass format=original.")
+    return given
+
+
+ORIGINAL = Parameter("format", "`original`, which is also the default: the bytes as deposited.", str, _original)
+UNCOUNTED = flag("gbrecs", "Do not count this download.")
+
+
+class DownloadView(NativeView):
+    """The base of the routes that give deposited bytes."""
+
     statuses = {NotPermitted: 403}
     locates_errors = True
 
-    @operation("Download a file", raw="*/*")
-    def get(self, request: Request, file: str) -> HttpResponseBase:
-        entry = access_download(self.principal, id_in_path(file, "file"))
-        response = FileResponse(
-            default_storage.open(entry.file.storage_key),
-            as_attachment=True,
-            filename=entry.label,
-            content_type=entry.file.content_type,
-        )
-        response["Content-Security-Policy"] = "sandbox; default-src 'none'"
+    def counted(self, response: HttpResponseBase, file_ids: list[int]) -> HttpResponseBase:
+        if not UNCOUNTED(self.request) and begins_download(self.request, response):
+            count_downloads(file_ids)
         return response
 
+    def zipped(self, archive: Archive, stem: str) -> HttpResponseBase:
+        ORIGINAL(self.request)
+        return self.counted(archive_response(self.request, archive, stem), archive.published_ids)
 
-routes = [path("access/datafile/<file>", Download.as_view())]
+    def zipped_list(self, listed: str) -> HttpResponseBase:
+        given = re.findall(r"[^,\s]+", listed.removeprefix("fileIds=").replace("%2C", ","))
+        if not given:
+            raise Invalid("Give the ids of the files, separated by commas.")
+        if len(given) > limits.LIST_ITEMS:
+            raise TooLarge(f"A list holds at most {limits.LIST_ITEMS:,} files.")
+        return self.zipped(
+            archive_of_files(self.principal, [id_in_path(one, "file") for one in given]), "dataverse_files"
+        )
+
+
+class OneFile(DownloadView):
+    @operation("Download a file, or a range of it", query=[ORIGINAL, UNCOUNTED], refuses=["imageThumb"], raw="*/*")
+    def get(self, request: Request, file: str) -> HttpResponseBase:
+        ORIGINAL(request)
+        download = access_download(self.principal, file_reference(file))
+        stored = download.entry.file
+        response = stored_file_response(
+            request,
+            stored.storage_key,
+            size=stored.size,
+            name=download.entry.label,
+            content_type=stored.content_type,
+            checksum=stored.md5,
+        )
+        return self.counted(response, [stored.pk] if download.published else [])
+
+
+class ListedFiles(DownloadView):
+    @operation("Download files, by their ids separated by commas", query=[ORIGINAL, UNCOUNTED], raw="application/zip")
+    def get(self, request: Request, files: str) -> HttpResponseBase:
+        return self.zipped_list(files)
+
+
+class PostedFiles(DownloadView):
+    @operation(
+        "Download the files whose ids the body lists", query=[ORIGINAL, UNCOUNTED], body=TEXT, raw="application/zip"
+    )
+    def post(self, request: Request) -> HttpResponseBase:
+        return self.zipped_list(read_text(request))
+
+
+class WholeVersion(DownloadView):
+    @operation("Download a version's files", query=[PERSISTENT_ID, ORIGINAL, UNCOUNTED], raw="application/zip")
+    def get(self, request: Request, dataset: str, version: str = LATEST) -> HttpResponseBase:
+        access = access_dataset(self.principal, dataset_reference(request, dataset))
+        found = access.version(version)
+        stem = re.sub(r"[^\w.-]", "-", f"{access.dataset.pid}_{found.number}")
+        return self.zipped(archive_of_version(self.principal, found), stem)
+
+
+routes = [
+    path("access/datafile/<file>", OneFile.as_view()),
+    path("access/datafiles", PostedFiles.as_view()),
+    path("access/datafiles/<files>", ListedFiles.as_view()),
+    path("access/dataset/<dataset>", WholeVersion.as_view()),
+    path("access/dataset/<dataset>/versions/<version>", WholeVersion.as_view()),
+]

@@ -1,4 +1,4 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any, NotRequired, Self, TypedDict
 
@@ -13,13 +13,18 @@ from apps.datasets.records import version_record
 from apps.datasets.services.editing import VersionDetails
 from apps.metadatablocks.native_form import read_blocks
 from apps.native_api.protocol.bodies import Body, optional_text
-from apps.native_api.protocol.parameters import flag, id_in_path, text
+from apps.native_api.protocol.parameters import flag, id_in_path, moment, text
 from apps.native_api.shapes.files import FileJson
 from exporters.dataverse_json import Json, version_json
+from exporters.records import Fields, VersionRecord
 
 PERSISTENT_ID = text("persistentId", "The dataset's DOI or Handle, with its prefix or as a URL.")
 EXCLUDE_FILES = flag("excludeFiles", "Leave out the version's list of files.")
 EXCLUDE_METADATA = flag("excludeMetadataBlocks", "Leave out the version's metadata.")
+DEACCESSIONED = flag("includeDeaccessioned", "Also find a version that has been withdrawn.")
+SEEN_AT = moment(
+    "sourceLastUpdateTime", "The `lastUpdateTime` that the caller last saw. The edit is refused if it has changed."
+)
 VERSION_OPTIONS = (PERSISTENT_ID, EXCLUDE_FILES, EXCLUDE_METADATA)
 
 
@@ -84,6 +89,11 @@ class VersionWriter:
 
     def __call__(self, dataset: Dataset, version: DatasetVersion, *, emails: bool = True) -> Json:
         return version_json(version_record(dataset, version, emails=emails), files=self.files, metadata=self.metadata)
+
+
+def tombstone_json(version: VersionRecord) -> Json:
+    """What the public gets of a deaccessioned version."""
+    return version_json(replace(version, terms={}, note="", metadata=Fields({})), files=False, metadata=False)
 
 
 class BlockValuesJson(TypedDict):

@@ -1,25 +1,41 @@
 from datetime import date
 from typing import Any, NotRequired, TypedDict
 
+from django.http import HttpResponseBase
 from rest_framework import serializers
+from rest_framework.request import Request
 
-from apps.files.services.adding import FileDetails
+from apps.core.errors import NotFound
+from apps.core.text import parse_boolean
+from apps.files.details import FileDetails
+from apps.files.models import FileEntry
+from apps.files.records import records_of
+from apps.files.services.adding import Added
 from apps.native_api.protocol.bodies import Body, Names, conform, optional_text
+from apps.native_api.protocol.envelope import ok
 from apps.native_api.protocol.openapi import BINARY
+from apps.native_api.protocol.parameters import flag, id_in_path
+from exporters.dataverse_json import Json, file_json, present
 
+DESCRIPTION = {
+    "type": "string",
+    "description": "JSON with any of label, directoryLabel, description, categories and restrict.",
+}
+JSON_DATA = {"multipart/form-data": {"type": "object", "properties": {"jsonData": DESCRIPTION}}}
 UPLOAD = {
     "multipart/form-data": {
         "type": "object",
-        "properties": {
-            "file": BINARY,
-            "jsonData": {
-                "type": "string",
-                "description": "JSON with any of label, directoryLabel, description, categories and restrict.",
-            },
-        },
+        "properties": {"file": BINARY, "jsonData": DESCRIPTION},
         "required": ["file"],
     }
 }
+UNZIP = flag("unzip", "Whether a zip is unpacked, as it is by default. jsonData can say so too.", default=True)
+
+
+def file_reference(given: str) -> int:
+    if given == ":persistentId":
+        raise NotFound("Files have no persistent identifiers here. Use the file's id.")
+    return id_in_path(given, "file")
 
 
 class FileBody(Body):
@@ -33,8 +49,35 @@ class FileBody(Body):
 
 
 def file_details(json_data: Any) -> FileDetails:
-    given = conform(json_data, FileBody())
-    return FileDetails(**given | {"categories": tuple(dict.fromkeys(given.get("categories", ())))})
+    if isinstance(json_data, dict) and "restrict" not in json_data:  # what a GET gave can be sent back
+        json_data = json_data | {"restrict": json_data.get("restricted")}
+    return FileDetails(**conform(json_data, FileBody()))
+
+
+def wants_unzip(request: Request, json_data: Json) -> bool:
+    said = json_data.get("unzip")
+    return UNZIP(request) and (said is None or parse_boolean(said, what="unzip"))
+
+
+def entry_json(entry: FileEntry) -> Json:
+    return present(
+        {
+            "label": entry.label,
+            "directoryLabel": entry.directory or None,
+            "description": entry.description,
+            "restricted": entry.restricted,
+            "categories": entry.categories or None,
+            "id": entry.pk,
+        }
+    )
+
+
+def added_response(added: Added) -> HttpResponseBase:
+    files = [file_json(file, added.entries[0].added_in_id) for file in records_of(added.dataset, added.entries)]
+    if not added.same_content_as:
+        return ok({"files": files})
+    warning = f"This file has the same content as {', '.join(added.same_content_as)} that is in the dataset."
+    return ok({"files": files}, message={"message": warning})
 
 
 class ChecksumJson(TypedDict):

@@ -1,0 +1,103 @@
+"""Zips of several files, streamed. Their length is known beforehand, so one that is cut off cannot look complete."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import chain, islice
+
+from zipstream import ZipStream
+
+from apps.core import limits
+from apps.core.errors import Invalid, NotFound, NotPermitted
+from apps.core.principal import Principal
+from apps.core.site_settings import ZIP_DOWNLOAD_BYTES
+from apps.datasets.models import DatasetVersion
+from apps.files.entries import entries_of
+from apps.files.models import FileEntry
+from apps.files.naming import numbered
+from apps.files.repositories import FileGate, FileHistory, find_files
+from apps.files.storage import read_pieces, require_whole
+
+MANIFEST = "MANIFEST.TXT"
+BATCH = 1000
+
+
+@dataclass
+class Archive:
+    """The files that the caller may have, and a manifest that also names those left out."""
+
+    stream: ZipStream = field(default_factory=lambda: ZipStream(sized=True))
+    published_ids: list[int] = field(default_factory=list)
+    included: int = 0
+    left_out: int = 0
+    size: int = 0
+    _manifest: list[str] = field(default_factory=list)
+    _paths: set[str] = field(default_factory=lambda: {MANIFEST})
+
+    def add(self, entry: FileEntry, *, published: bool) -> None:
+        file = entry.file
+        self.size += file.size
+        if self.size > ZIP_DOWNLOAD_BYTES():
+            raise Invalid(f"A zip holds at most {ZIP_DOWNLOAD_BYTES():,} bytes here. Download fewer files at a time.")
+        require_whole(file.storage_key, file.size, entry.full_path)
+        folder = f"{entry.directory}/" if entry.directory else ""
+        if folder and folder not in self._paths:
+            self._paths.add(folder)
+            self.stream.mkdir(folder)
+        # Files of different versions or datasets can share a path.
+        paths = (folder + label for label in chain([entry.label], numbered(entry.label)))
+        path = next(path for path in paths if path not in self._paths)
+        self._paths.add(path)
+        self.stream.add(read_pieces(file.storage_key, 0, file.size), path, size=file.size)
+        self._manifest.append(f"{path} ({file.content_type}) {file.size} bytes, MD5 {file.md5}")
+        self.included += 1
+        if published:
+            self.published_ids.append(file.pk)
+
+    def leave_out(self, name: str, reason: str) -> None:
+        self._manifest.append(f"{name} IS {reason} AND CANNOT BE DOWNLOADED")
+        self.left_out += 1
+
+    def finish(self) -> "Archive":
+        if self.left_out and not self.included:
+            raise NotPermitted("Not authorized to access any of these files.")
+        warning = [f"INCOMPLETE: {self.left_out} of the files asked for are not in this archive.", ""]
+        self.stream.add("\r\n".join([*(warning if self.left_out else []), *self._manifest, ""]), MANIFEST)
+        return self
+
+
+def archive_of_version(principal: Principal, version: DatasetVersion) -> Archive:
+    """The caller has checked that the version may be seen."""
+    if version.file_count > limits.ZIP_DOWNLOAD_FILES:
+        raise Invalid(f"A zip holds at most {limits.ZIP_DOWNLOAD_FILES:,} files. Download them in lists.")
+    file_ids = entries_of(version).order_by("label", "pk").values_list("file_id", flat=True)
+    return _archive(principal, list(file_ids), version.pk)
+
+
+def archive_of_files(principal: Principal, file_ids: list[int]) -> Archive:
+    return _archive(principal, list(dict.fromkeys(file_ids)), None)
+
+
+def _archive(principal: Principal, file_ids: list[int], version_id: int | None) -> Archive:
+    archive = Archive()
+    gates: dict[int, FileGate] = {}
+    for history in _histories(file_ids):
+        gate = gates.setdefault(history.dataset.pk, FileGate(principal, history.dataset))
+        published = gate.published_entry(history)
+        entry = history.entry_in(version_id) or published or history.entries[0]
+        if gate.may_download(history):
+            archive.add(entry, published=published is not None)
+        elif published or version_id:
+            archive.leave_out(entry.full_path, "EMBARGOED" if history.file.is_embargoed else "RESTRICTED")
+        else:  # even its name is not the caller's to see
+            archive.leave_out(f"File {history.file.pk}", "NOT PUBLISHED")
+    return archive.finish()
+
+
+def _histories(file_ids: list[int]) -> Iterator[FileHistory]:
+    remaining = iter(file_ids)
+    while batch := list(islice(remaining, BATCH)):
+        found: Mapping[int, FileHistory] = find_files(batch)
+        for file_id in batch:
+            if file_id not in found:
+                raise NotFound(f"File with ID {file_id} not found.")
+            yield found[file_id]

@@ -1,0 +1,84 @@
+"""Answers that carry deposited bytes: ranges, validators, and headers that keep them from running as a page."""
+
+import re
+from urllib.parse import quote
+
+from django.core.files.storage import default_storage
+from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.utils.cache import get_conditional_response
+
+from apps.files.archives import Archive
+from apps.files.storage import PIECE_BYTES, read_pieces, require_whole
+from apps.native_api.protocol.envelope import failure
+
+# Several ranges, or another unit, may be ignored: the answer is then the whole file.
+ONE_RANGE = re.compile(r"bytes=([0-9]{0,19})-([0-9]{0,19})", re.IGNORECASE)
+
+
+def content_disposition(name: str) -> str:
+    plain = re.sub(r'[^ -~]|["\\%]', "_", name)
+    return f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(name, safe='')}"
+
+
+def as_attachment(response: HttpResponseBase, name: str) -> HttpResponseBase:
+    response["Content-Disposition"] = content_disposition(name)
+    # Should a browser show it all the same, HTML or SVG gets no scripts and an origin of its own.
+    response["Content-Security-Policy"] = "sandbox; default-src 'none'"
+    # Kept by no shared cache, and asked for again each time, so that a revocation holds.
+    response["Cache-Control"] = "private, no-cache"
+    return response
+
+
+def stored_file_response(
+    request: HttpRequest, key: str, *, size: int, name: str, content_type: str, checksum: str
+) -> HttpResponseBase:
+    etag = f'"{checksum}"'
+    response = get_conditional_response(request, etag=etag) or _content(request, key, size, name, content_type, etag)
+    response["ETag"], response["Accept-Ranges"] = etag, "bytes"
+    return response
+
+
+def begins_download(request: HttpRequest, response: HttpResponseBase) -> bool:
+    """A file fetched in several ranges is one download."""
+    from_start = response.status_code in (200, 303) or response.get("Content-Range", "").startswith("bytes 0-")
+    return request.method != "HEAD" and from_start
+
+
+def archive_response(request: HttpRequest, archive: Archive, stem: str) -> HttpResponseBase:
+    """A partial archive says so in its name, in a header, and in its manifest's first line."""
+    content = () if request.method == "HEAD" else archive.stream
+    response = StreamingHttpResponse(content, content_type="application/zip")
+    response["Content-Length"], response["X-Files-Left-Out"] = len(archive.stream), archive.left_out
+    return as_attachment(response, f"{stem}-partial.zip" if archive.left_out else f"{stem}.zip")
+
+
+def _content(request: HttpRequest, key: str, size: int, name: str, content_type: str, etag: str) -> HttpResponseBase:
+    span = _span(request, size) if request.headers.get("If-Range", etag) == etag else None
+    if span is not None and not span:
+        refusal = failure(request, 416, f"The range cannot be satisfied: the file has {size} bytes.")
+        refusal["Content-Range"] = f"bytes */{size}"
+        return refusal
+    require_whole(key, size, name)
+    response: HttpResponseBase
+    if request.method == "HEAD":
+        response = HttpResponse(content_type=content_type)
+    elif span:
+        response = StreamingHttpResponse(read_pieces(key, span.start, len(span)), content_type=content_type)
+    else:
+        response = FileResponse(default_storage.open(key), content_type=content_type)
+        response.block_size = PIECE_BYTES
+    response["Content-Length"] = len(span) if span else size
+    if span:
+        response.status_code, response["Content-Range"] = 206, f"bytes {span.start}-{span.stop - 1}/{size}"
+    return as_attachment(response, name)
+
+
+def _span(request: HttpRequest, size: int) -> range | None:
+    """None when no single range is asked for, and an empty one when it lies outside the file."""
+    asked = ONE_RANGE.fullmatch(request.headers.get("Range", "").replace(" ", ""))
+    if asked is None or not any(asked.groups()):
+        return None
+    first, last = asked.groups()
+    if not first:
+        return range(max(size - int(last), 0), size)
+    return range(int(first), min(int(last) + 1, size) if last else size)
