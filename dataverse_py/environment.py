@@ -34,11 +34,24 @@ def database(home: Path) -> dict[str, Any]:
     if url and not re.match(r"(postgres|postgresql|sqlite)://", url):
         raise ImproperlyConfigured("DATABASE_URL must start with postgres:// or sqlite://.")
     config: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": str(home / "db.sqlite3")}
-    config |= environ.Env.db_url_config(url) if url else {}
+    config |= _parse_database_url(url) if url else {}
     if "sqlite" in config["ENGINE"]:
         return config | {"OPTIONS": SQLITE_OPTIONS, "CONN_MAX_AGE": None}
     options = {"connect_timeout": 10} | config.get("OPTIONS", {})
     return config | {"OPTIONS": options, "CONN_MAX_AGE": None, "CONN_HEALTH_CHECKS": True}
+
+
+def _parse_database_url(url: str) -> dict[str, Any]:
+    try:
+        config: dict[str, Any] = environ.Env.db_url_config(url)
+    except ValueError:  # whose message can quote the password
+        raise ImproperlyConfigured(
+            "DATABASE_URL must read postgres://USER:PASSWORD@HOST:PORT/NAME, with the password percent-encoded."
+        ) from None
+    # A database in memory would be gone when the workers start.
+    if config["NAME"] in ("", ":memory:") and "service" not in config.get("OPTIONS", {}):
+        raise ImproperlyConfigured("DATABASE_URL must end in the name of a database, or the path of an SQLite file.")
+    return config
 
 
 def site_url() -> str:
