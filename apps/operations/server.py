@@ -1,6 +1,7 @@
 """Runs the WSGI application under gunicorn."""
 
 import gc
+import logging
 import os
 import socket
 from typing import Any
@@ -30,6 +31,11 @@ def listen(host: str, port: int) -> socket.socket:
         raise Unavailable(f"Cannot listen on {host} port {port}: {error}. Choose another --host or --port.") from None
 
 
+def _worth_logging(record: logging.LogRecord) -> bool:
+    """gunicorn quotes the piece of a request that it cannot parse, which may be any part of a password."""
+    return not record.getMessage().startswith("Invalid request from")
+
+
 class Server(BaseApplication):
     def __init__(self, listener: socket.socket, workers: int) -> None:
         self.options = {
@@ -47,6 +53,7 @@ class Server(BaseApplication):
             "logconfig_dict": settings.LOGGING,
             "proc_name": "dataverse-py",
         }
+        logging.getLogger("gunicorn.error").addFilter(_worth_logging)
         super().__init__()
 
     def load_config(self) -> None:
