@@ -30,6 +30,11 @@ class Field:
     def label(self) -> str:
         return f"{self.display_name} ({self.name})"
 
+    @cached_property
+    def offered(self) -> list[str]:
+        """The values that a depositor may choose, each once."""
+        return list(dict.fromkeys(term.value for term in self.definition.terms if not term.retired))
+
     def term(self, text: str) -> Term | None:
         """The term that the text spells or is an alternate of. Letter case decides only where it must."""
         return self._spellings.get(text) or self._spellings.get(text.casefold())

@@ -104,6 +104,8 @@ class _Check:
     def _field(self, known: Field, value: Any) -> Any:
         if value is None:
             return None
+        if known.definition.multiple and not isinstance(value, list) and value in texts_of(self.previous, known):
+            value = [value]  # stored before a reload of its block made the field repeatable
         if isinstance(value, list) != known.definition.multiple:
             wanted = "a list of values" if known.definition.multiple else "one value, not a list"
             self._malformed(known, f"incorrect multiple for field {known.name}: it takes {wanted}.")
@@ -148,9 +150,9 @@ class _Check:
 
     def _term(self, known: Field, text: str) -> str | None:
         term = known.term(text)
-        if term and (not term.retired or term.value in texts_of(self.previous, known)):
+        if term and (not term.retired or term.value in map(str.strip, texts_of(self.previous, known))):
             return term.value
-        offered = [term.value for term in known.definition.terms if not term.retired]
+        offered = known.offered
         advice = (
             f"Use one of: {'; '.join(offered)}." if len(offered) <= 20 else f"See /api/metadatablocks/{known.block}."
         )

@@ -48,7 +48,7 @@ def _field_json(field: Field) -> Json:
         "isRequired": definition.required,
     }
     if definition.terms:
-        described["controlledVocabularyValues"] = [term.value for term in definition.terms if not term.retired]
+        described["controlledVocabularyValues"] = field.offered
     if field.children:
         described["childFields"] = {name: _field_json(child) for name, child in field.children.items()}
     return described
