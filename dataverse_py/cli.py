@@ -16,10 +16,12 @@ usage: dataverse-py COMMAND [options]
   serve [--host HOST] [--port PORT] [--workers N] [--demo]
                   run the production server; the first start sets everything up
   token USERNAME  print a user's API token
+  loadblock FILE [--dry-run] [--encoding NAME]
+                  load or reload metadata blocks from a Dataverse TSV
   help            list every command; all of Django's work too
 """
 # A mistyped DATAVERSE_HOME should get these an error, not an empty installation.
-LEAVE_NO_HOME = {"token", "help", "-h", "--help"}
+LEAVE_NO_HOME = {"token", "loadblock", "help", "-h", "--help"}
 
 
 def main() -> None:

@@ -31,7 +31,7 @@ def marked_encoding(start: bytes) -> str | None:
     return "utf-16-be" if re.match(rb"(\0[^\0]){2}", start) else None
 
 
-def decode_text(raw: bytes, *, what: str = "The body", charset: str = "") -> str:
+def decode_text(raw: bytes, *, what: str = "The body", charset: str = "", option: str = "charset") -> str:
     """Read Unicode in any of its encodings. A code page is never guessed: it counts only when declared."""
     encoding = marked_encoding(raw[:4]) or "utf-8"
     try:
@@ -42,7 +42,7 @@ def decode_text(raw: bytes, *, what: str = "The body", charset: str = "") -> str
             line = raw.count(b"\n", 0, error.start) + 1
             raise Invalid(
                 f"{what} is not valid {encoding.removesuffix('-sig').upper()}: line {line} has the byte "
-                f"0x{raw[error.start]:02X}. Save it as UTF-8, or name its encoding, as in charset=windows-1252."
+                f"0x{raw[error.start]:02X}. Save it as UTF-8, or name its encoding, as in {option}=windows-1252."
             ) from None
     if "\0" in text:
         raise Invalid(f"{what} {NUL_REFUSAL}")
