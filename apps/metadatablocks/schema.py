@@ -1,5 +1,6 @@
 """The site's blocks and fields, arranged for look-ups."""
 
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -37,13 +38,13 @@ class Field:
 
     def term(self, text: str) -> Term | None:
         """The term that the text spells or is an alternate of. Letter case decides only where it must."""
-        return self._spellings.get(text) or self._spellings.get(text.casefold())
+        return self._spellings.get(text) or self._spellings.get(_folded(text))
 
     @cached_property
     def _spellings(self) -> dict[str, Term]:
         terms = self.definition.terms[::-1]  # so that the first of two rivals wins
         exact = [(other, term) for term in terms for other in term.alternates] + [(term.value, term) for term in terms]
-        return {spelling.casefold(): term for spelling, term in exact} | dict(exact)
+        return {_folded(spelling): term for spelling, term in exact} | dict(exact)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +68,11 @@ class Schema:
         if found is None:
             raise NotFound(f"Can't find metadata block {quoted(reference)}")
         return found
+
+
+def _folded(text: str) -> str:
+    """The same for spellings that differ only in letter case, spacing, or how their accents are encoded."""
+    return " ".join(unicodedata.normalize("NFD", text).casefold().split())
 
 
 def _arrange(block: BlockDefinition) -> dict[str, Field]:

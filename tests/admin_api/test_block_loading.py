@@ -53,6 +53,11 @@ def test_a_loaded_block_is_listed_row_by_row_and_takes_values_at_once(admin):
     assert values_of(admin.version(admin.create_dataset(gear=["net"])))["gear"] == ["Trawl"]
 
 
+def test_a_term_is_found_however_its_accents_and_spaces_are_encoded(admin, cruise):
+    values = values_of(admin.version(admin.create_dataset(gear=["E\u0301puisette"], subject=["Social\u00a0Sciences"])))
+    assert (values["gear"], values["subject"]) == (["Épuisette"], ["Social Sciences"])
+
+
 def test_only_a_superuser_loads_blocks(admin, stranger, guest):
     for api in (stranger, guest):
         refusal(load(api, cruise_tsv()), 401)
