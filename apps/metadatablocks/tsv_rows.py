@@ -1,6 +1,7 @@
 """Splits tab-separated text into rows of trimmed cells that know where they stand."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -40,7 +41,7 @@ def split_rows(text: str) -> Iterator[Row]:
         quoted = found["quoted"] is not None
         content = found["quoted"].replace('""', '"') if quoted else found["bare"]
         if trimmed := content.strip().strip(INVISIBLE).strip():
-            row.cells[column] = Cell(trimmed, line, quoted)
+            row.cells[column] = Cell(unicodedata.normalize("NFC", trimmed), line, quoted)
         line += content.count("\n")
         column += 1
         if found["end"] != "\t":

@@ -62,6 +62,7 @@ SAME = {
     "stray spaces": CLEAN.replace("\t", " \t\u00a0"),
     "letter case": CLEAN.replace("TRUE", "True").replace("FALSE", "false").replace("\tfloat", "\tFLOAT"),
     "header case": CLEAN.replace("#datasetField\tname", "#DATASETFIELD\tName"),
+    "decomposed accents": CLEAN.replace("É", "E\u0301"),
     "blank flags": CLEAN.replace("FALSE", ""),
     "spaces between headings": CLEAN.replace("name\tdataverseAlias\tdisplayName\tblockURI", "name  dataverseAlias"),
     "columns swapped": CLEAN.replace("Alias\tdisplayName", "Alias\tblockURI", 1)
