@@ -1,5 +1,6 @@
 """The rules for replacing installed blocks: whatever a version already holds must stay readable and publishable."""
 
+import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
@@ -75,7 +76,14 @@ class Reload:
         problems = [*self._taken_names(), *self._broken_essentials(), *self._misshapen(), *self._stranded_values()]
         if problems:
             raise Refused("The file does not fit this installation, so nothing was loaded.", *cut_short(problems))
-        return [replace(block, fields=tuple(map(self._with_retired, block.fields))) for block in self._file.blocks]
+        return [replace(block, fields=tuple(map(self._settled, block.fields))) for block in self._file.blocks]
+
+    def _settled(self, new: FieldDefinition) -> FieldDefinition:
+        """A term keeps its installed code points: a few of Dataverse's languages have accents that are not composed."""
+        old = self._installed.fields.get(new.name)
+        spelt = {unicodedata.normalize("NFC", term.value): term.value for term in old.definition.terms} if old else {}
+        terms = tuple(replace(term, value=spelt.get(term.value, term.value)) for term in new.terms)
+        return self._with_retired(replace(new, terms=terms))
 
     def _with_retired(self, new: FieldDefinition) -> FieldDefinition:
         use = self._uses.get(new.name)

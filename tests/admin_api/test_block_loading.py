@@ -4,6 +4,7 @@ from django.test.utils import CaptureQueriesContext
 
 from apps.core import limits
 from apps.core.models import Event
+from apps.metadatablocks.builtin import BLOCK_NAMES
 from exporters.plugin import installed_exporters
 from tests.support.api import data, refusal
 from tests.support.block_files import block_tsv, builtin_tsv, cruise_tsv, load
@@ -275,6 +276,12 @@ def test_a_title_and_an_author_are_enough_once_the_rest_is_optional(admin):
     for exporter in installed_exporters():
         export = admin.get("datasets/export", params={"exporter": exporter, "persistentId": admin.pid(dataset)})
         assert (export.status_code, "Tide gauge readings" in export.text) == (200, True)
+
+
+@pytest.mark.parametrize("name", BLOCK_NAMES)
+def test_a_builtin_block_loaded_from_a_tsv_keeps_its_fields_and_terms(admin, name):
+    reworded = ("displayName changed", "blockURI changed", "displayFormat changed")
+    assert [c for c in changes(admin, builtin_tsv(name)) if not any(words in c for words in reworded)] == []
 
 
 def test_a_value_with_two_identifiers_is_offered_once(admin):

@@ -7,10 +7,9 @@ from hypothesis import strategies as st
 
 from apps.core import limits
 from apps.core.errors import Invalid, TooLarge
-from apps.metadatablocks.builtin import builtin_blocks
 from apps.metadatablocks.definitions import FieldDefinition, FieldType, Term
 from apps.metadatablocks.tsv import read_block_file
-from tests.support.block_files import block_tsv, builtin_tsv, cruise_tsv
+from tests.support.block_files import block_tsv, cruise_tsv
 
 CLEAN = cruise_tsv()
 
@@ -42,14 +41,6 @@ def test_cells_become_the_definition():
         terms=(Term("Trawl", "G1", ("net",)), Term("Dredge"), Term("Épuisette")),
     )
     assert (fields["station.depth"].type, fields["station.depth"].parent) == (FieldType.FLOAT, "station")
-
-
-@pytest.mark.parametrize("block", builtin_blocks(), ids=lambda block: block.name)
-def test_a_builtin_block_survives_being_written_as_a_tsv(block):
-    [read] = read_block_file(builtin_tsv(block.name)).blocks
-    assert [(f.name, f.type, f.parent, f.terms) for f in read.fields] == [
-        (f.name, f.type, f.parent, f.terms) for f in block.fields
-    ]
 
 
 SAME = {
