@@ -2,8 +2,11 @@ import os
 
 from django.core.wsgi import get_wsgi_application
 
+from apps.native_api.protocol.content_types import AnyContentTypeRequest
 from apps.native_api.protocol.streams import with_whole_bodies
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "dataverse_py.settings")
 
-application = with_whole_bodies(get_wsgi_application())
+handler = get_wsgi_application()
+handler.request_class = AnyContentTypeRequest
+application = with_whole_bodies(handler)
