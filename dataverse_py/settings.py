@@ -100,6 +100,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PARSER_CLASSES": [],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_SCHEMA_CLASS": "apps.native_api.protocol.openapi.NativeSchema",
+    "EXCEPTION_HANDLER": "apps.native_api.protocol.views.library_error",
     "UNAUTHENTICATED_USER": None,
     "URL_FORMAT_OVERRIDE": None,  # `format` belongs to downloads
 }

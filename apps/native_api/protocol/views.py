@@ -6,7 +6,7 @@ from typing import Any, cast
 from django.http import HttpRequest, HttpResponseBase
 from django.views.decorators.csrf import csrf_exempt
 from rest_framework.authentication import BaseAuthentication
-from rest_framework.exceptions import MethodNotAllowed
+from rest_framework.exceptions import APIException, MethodNotAllowed
 from rest_framework.negotiation import BaseContentNegotiation
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
@@ -58,6 +58,13 @@ class NativeView(APIView):
             message = f"API endpoint does not support this method. It takes {', '.join(self.allowed_methods)}."
             return failure(self.request, 405, message, located=True)
         return error_response(self.request, exc, self.statuses, located=self.locates_errors)
+
+
+def library_error(error: Exception, context: dict[str, Any]) -> HttpResponseBase:
+    """The envelope for the views that come from libraries: the OpenAPI schema and its page."""
+    if isinstance(error, APIException):
+        return failure(context["request"], error.status_code, str(error.detail), located=True)
+    return error_response(context["request"], error, {}, located=True)
 
 
 @csrf_exempt
