@@ -1,0 +1,30 @@
+from lxml import etree
+
+from apps.files.records import BATCH
+from tests.support.api import data
+from tests.support.rows import add_file_rows
+
+
+def test_a_long_list_of_files_is_streamed_whole_and_in_order(admin):
+    dataset = admin.create_dataset()
+    labels = add_file_rows(dataset, BATCH + 100)
+    admin.publish(dataset)
+    export = f"datasets/export?persistentId={admin.pid(dataset)}&exporter="
+    for path, files_in in {
+        f"datasets/{dataset}": lambda body: body["data"]["latestVersion"]["files"],
+        f"datasets/{dataset}/versions": lambda body: body["data"][0]["files"],
+        f"datasets/{dataset}/versions/1/files": lambda body: body["data"],
+        f"{export}dataverse_json": lambda body: body["datasetVersion"]["files"],
+        f"{export}dataverse_json&version=1": lambda body: body["datasetVersion"]["files"],  # no half is cached
+    }.items():
+        response = admin.get(path)
+        assert "Content-Length" not in response.headers, path
+        assert [file["label"] for file in files_in(response.json())] == labels
+    codebook = etree.fromstring(admin.get(f"{export}ddi").content)
+    assert [label.text for label in codebook.iterfind("{*}otherMat/{*}labl")] == labels
+
+
+def test_a_short_list_comes_with_its_length(admin):
+    admin.create_dataset()
+    response = admin.get("dataverses/root/contents")
+    assert (len(data(response)), int(response.headers["Content-Length"])) == (1, len(response.content))
