@@ -1,0 +1,77 @@
+"""Random sequences of writes, held against a model in which a version is a plain copy."""
+
+from dataclasses import dataclass, field, replace
+
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from tests.support.api import data
+from tests.support.bodies import values_of
+
+ACTIONS = ["edit", "add_file", "major", "minor", "delete_draft"]
+
+
+@dataclass(frozen=True)
+class Version:
+    title: str
+    files: frozenset = frozenset()  # of (id, bytes)
+    number: tuple = (None, None)
+
+
+@dataclass
+class Model:
+    draft: Version | None
+    released: list = field(default_factory=list)  # newest first
+
+    def open_draft(self):
+        return self.draft or replace(self.released[0], number=(None, None))
+
+    def publish(self, bump):
+        """Whether it is allowed."""
+        last = self.released[0] if self.released else None
+        if not self.draft or (last and bump == "minor" and last.files != self.draft.files):
+            return False
+        major, minor = last.number if last else (0, 0)
+        number = (major, minor + 1) if last and bump == "minor" else (major + 1, 0)
+        self.released, self.draft = [replace(self.draft, number=number), *self.released], None
+        return True
+
+
+def act(client, dataset, model, action, text):
+    if action == "edit":
+        client.edit(dataset, {"fileAccessRequest": True}, title=text)
+        model.draft = replace(model.open_draft(), title=text)
+    elif action == "add_file":
+        file = client.add_file(dataset, "same-name.txt", text.encode())
+        model.draft = replace(model.open_draft(), files=model.open_draft().files | {(file, text.encode())})
+    elif action in ("major", "minor"):
+        response = client.post(f"datasets/{dataset}/actions/:publish?type={action}")
+        assert response.status_code == (200 if model.publish(action) else 403)
+    elif model.released:  # before the first release, this would delete the dataset
+        assert client.delete(f"datasets/{dataset}/versions/:draft").status_code == (200 if model.draft else 404)
+        model.draft = None
+
+
+def as_in_model(client, version):
+    ids = [file["dataFile"]["id"] for file in version["files"]]
+    return Version(
+        values_of(version)["title"],
+        frozenset((file, client.get(f"access/datafile/{file}").content) for file in ids),
+        (version.get("versionNumber"), version.get("versionMinorNumber")),
+    )
+
+
+# The examples share a database, but each has a dataset of its own.
+@settings(max_examples=15, derandomize=True, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(actions=st.lists(st.sampled_from(ACTIONS), min_size=8, max_size=14))
+def test_released_versions_never_change(admin, actions):
+    dataset, model, first_seen = admin.create_dataset(title="First"), Model(Version("First")), {}
+    for step, action in enumerate(actions):
+        act(admin, dataset, model, action, f"Step {step}")
+        versions = data(admin.get(f"datasets/{dataset}/versions"))
+        assert [as_in_model(admin, version) for version in versions] == list(
+            filter(None, [model.draft, *model.released])
+        )
+        for version in versions[bool(model.draft) :]:
+            del version["latestVersionPublishingState"]  # which is about the dataset
+            assert first_seen.setdefault(version["id"], version) == version
