@@ -24,14 +24,21 @@ _seen: ContextVar[list[str] | None] = ContextVar("site_revision", default=None)
 
 def site_revision() -> str:
     seen = _seen.get()
-    if seen:
-        return seen[0]
+    return seen[0] if seen else _read_revision("")
+
+
+def hold_site() -> None:
+    """Keep what is cached from changing until the transaction ends, for a write that relies on it."""
+    _read_revision(" FOR SHARE" if connection.vendor == "postgresql" else "")
+
+
+def _read_revision(locking: str) -> str:
     with connection.cursor() as cursor:  # raw, because nearly every request pays for it
-        cursor.execute("SELECT mark FROM core_siterevision")
+        cursor.execute("SELECT mark FROM core_siterevision" + locking)
         row = cursor.fetchone()
     mark: str = row[0] if row else ""
-    if seen is not None:
-        seen.append(mark)
+    if (seen := _seen.get()) is not None:
+        seen[:] = [mark]
     return mark
 
 

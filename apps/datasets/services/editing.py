@@ -8,6 +8,7 @@ from django.db import IntegrityError, transaction
 from apps.core.errors import Conflict, Invalid, Refused, quoted
 from apps.core.events import Verb, record_event
 from apps.core.principal import Principal, require_superuser
+from apps.core.site_cache import hold_site
 from apps.datasets.drafts import lock_dataset, lock_for_edit, open_draft, save_draft
 from apps.datasets.licensing import Licensing, choose_license
 from apps.datasets.models import Dataset, DatasetVersion
@@ -103,6 +104,7 @@ def set_citation_date(principal: Principal, dataset: Dataset, field_name: str | 
 
 
 def write_metadata(draft: DatasetVersion, metadata: Submission, *, within: Node) -> None:
+    hold_site()  # or a block's reload could remove a field that this is about to use
     draft.metadata = validate(current_schema(), metadata, blocks=inherited(within).blocks, previous=draft.metadata)
     draft.title = Fields(draft.metadata).text("title")
 

@@ -18,6 +18,7 @@ from apps.files.details import DESCRIBED, FileDetails
 from apps.files.entries import open_entry, remove_entry
 from apps.files.models import DataFile, FileEntry
 from apps.files.naming import numbered
+from apps.files.records import records_of
 from apps.files.staging import StagedFile
 from apps.files.storage import StoredBytes, discarded_on_error, store
 from apps.files.unpacking import zip_members
@@ -25,6 +26,7 @@ from apps.roles.permissions import Permission
 from apps.roles.rule import holds
 from apps.tree.bulk import insert_nodes
 from apps.tree.models import Kind
+from exporters.records import FileRecord
 
 
 @dataclass(frozen=True)
@@ -36,8 +38,8 @@ class Deposit:
 
 @dataclass(frozen=True)
 class Added:
-    dataset: Dataset
-    entries: list[FileEntry]
+    draft_id: int
+    files: list[FileRecord]
     same_content_as: list[str]  # files in the draft that had the same bytes already
 
 
@@ -91,7 +93,8 @@ def register_deposits(principal: Principal, dataset: Dataset, deposits: Sequence
     draft.file_count += len(entries)
     save_draft(draft)
     record_event(principal, Verb.FILES_ADDED, dataset, files=[file.pk for file in files])
-    return Added(dataset, entries, same_content_as)
+    # Read now: once the lock is gone, the draft may be too.
+    return Added(draft.pk, list(records_of(dataset, entries)), same_content_as)
 
 
 def _new_entry(principal: Principal, dataset: Dataset, draft: DatasetVersion, deposit: Deposit) -> FileEntry:

@@ -56,7 +56,12 @@ class DownloadView(NativeView):
 
 
 class OneFile(DownloadView):
-    @operation("Download a file, or a range of it", query=[ORIGINAL, UNCOUNTED], refuses=["imageThumb"], raw="*/*")
+    @operation(
+        "Download a file, or a range of it",
+        query=[ORIGINAL, UNCOUNTED],
+        refuses=["imageThumb", "noVarHeader", "variables"],
+        raw="*/*",
+    )
     def get(self, request: Request, file: str) -> HttpResponseBase:
         ORIGINAL(request)
         download = access_download(self.principal, file_reference(file))

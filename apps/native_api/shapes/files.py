@@ -9,7 +9,6 @@ from apps.core.errors import NotFound
 from apps.core.text import parse_boolean
 from apps.files.details import FileDetails
 from apps.files.models import FileEntry
-from apps.files.records import records_of
 from apps.files.services.adding import Added
 from apps.native_api.protocol.bodies import Body, Names, conform, optional_text
 from apps.native_api.protocol.envelope import ok
@@ -73,7 +72,7 @@ def entry_json(entry: FileEntry) -> Json:
 
 
 def added_response(added: Added) -> HttpResponseBase:
-    files = [file_json(file, added.entries[0].added_in_id) for file in records_of(added.dataset, added.entries)]
+    files = [file_json(file, added.draft_id) for file in added.files]
     if not added.same_content_as:
         return ok({"files": files})
     warning = f"This file has the same content as {', '.join(added.same_content_as)} that is in the dataset."
