@@ -29,9 +29,11 @@ class Event(models.Model):
     subject_id = models.BigIntegerField()
     subject = models.CharField(max_length=300)
     detail = models.JSONField(default=dict, blank=True)
+    pending = models.BooleanField(default=True, editable=False)  # until the search index has followed it
 
     class Meta:
         indexes = [
+            models.Index(fields=["id"], condition=models.Q(pending=True), name="event_pending"),
             models.Index(fields=["subject_id", "id"], name="event_by_subject"),
             models.Index(fields=["actor", "id"], name="event_by_actor"),
         ]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from django.db import IntegrityError, transaction
+from django.forms import model_to_dict
 from django.utils import timezone
 
 from apps.core import limits
@@ -70,6 +71,7 @@ def create_dataverse(principal: Principal, parent: Dataverse | None, details: Da
 def update_dataverse(principal: Principal, dataverse: Dataverse, details: DataverseDetails) -> Dataverse:
     require(principal, Permission.EDIT_DATAVERSE, on=dataverse)
     dataverse = locked(dataverse)
+    before = model_to_dict(dataverse)
     if dataverse.parent_id is None:
         site_changed()  # its name is every citation's publisher
     elif details.permission_root not in (None, dataverse.permission_root):
@@ -77,7 +79,8 @@ def update_dataverse(principal: Principal, dataverse: Dataverse, details: Datave
         require_to_confer(principal, EVERYTHING, on=dataverse)
         dataverse.permission_root = not dataverse.permission_root
     _save_details(dataverse, details)
-    record_event(principal, Verb.UPDATED, dataverse, permission_root=dataverse.permission_root)
+    changed = [name for name, value in model_to_dict(dataverse).items() if value != before[name]]
+    record_event(principal, Verb.UPDATED, dataverse, changed=changed)
     return _apply_choices(principal, dataverse, details)
 
 

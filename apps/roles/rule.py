@@ -6,7 +6,7 @@ permissions count. Nothing here is cached, so a grant or a revocation holds from
 """
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import reduce
 from operator import or_
 
@@ -75,9 +75,18 @@ def require_to_confer(principal: Principal, permissions: Permission, *, on: Node
 
 def governing_ids(node: Node) -> list[int]:
     """The nodes whose assignments apply to this one, from its permission root down."""
-    lineage = node.lineage
-    roots = Node.objects.filter(pk__in=lineage, permission_root=True).values_list("pk", flat=True)
-    return lineage[max(map(lineage.index, roots), default=0) :]
+    return governing_ids_of([node])[node.pk]
+
+
+def governing_ids_of(nodes: Sequence[Node]) -> dict[int, list[int]]:
+    """`governing_ids` for each node, in one query."""
+    lineages = {node.pk: node.lineage for node in nodes}
+    involved = {pk for lineage in lineages.values() for pk in lineage}
+    roots = set(Node.objects.filter(pk__in=involved, permission_root=True).values_list("pk", flat=True))
+    return {
+        pk: lineage[max((at for at, above in enumerate(lineage) if above in roots), default=0) :]
+        for pk, lineage in lineages.items()
+    }
 
 
 def visible_children(principal: Principal, parent: Node) -> QuerySet[Node]:

@@ -49,7 +49,7 @@ def publish_dataset(
     dataset.save(update_fields=["draft", "released", "published_at", "embargo_citation_date"])
     dataset.locks.all().delete()
     end_preview(principal, dataset)
-    record_event(principal, Verb.PUBLISHED, dataset, version=draft.number)
+    record_event(principal, Verb.PUBLISHED, dataset, version=draft.number, version_id=draft.pk)
     draft.dataset = dataset
     return draft
 

@@ -92,7 +92,8 @@ def register_deposits(principal: Principal, dataset: Dataset, deposits: Sequence
     FileEntry.objects.bulk_create(entries)
     draft.file_count += len(entries)
     save_draft(draft)
-    record_event(principal, Verb.FILES_ADDED, dataset, files=[file.pk for file in files])
+    replaced = [deposit.replaces for deposit in deposits if deposit.replaces]
+    record_event(principal, Verb.FILES_ADDED, dataset, files=[file.pk for file in files], replaced=replaced)
     # Read now: once the lock is gone, the draft may be too.
     return Added(draft.pk, list(records_of(dataset, entries)), same_content_as)
 

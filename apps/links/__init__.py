@@ -1,0 +1,1 @@
+"""Links, by which a dataverse shows a dataset or dataverse that lies elsewhere."""

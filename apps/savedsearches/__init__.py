@@ -1,0 +1,1 @@
+"""Saved searches, which link what they find into a dataverse."""

@@ -1,0 +1,241 @@
+"""Turns nodes into documents.
+
+A node has up to two: one for what is published of it, and one for what is not. Neither says who may see it, only
+whose assignments decide that, so a grant needs no reindexing. A file's holds nothing of its dataset's metadata, so an
+edit reindexes no file.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+
+from apps.datasets.licensing import all_licenses
+from apps.datasets.models import Dataset, DatasetLock, DatasetVersion, LockType, State
+from apps.dataverses.models import Dataverse
+from apps.files.media_types import friendly_type
+from apps.files.models import FileEntry
+from apps.files.repositories import find_files
+from apps.metadatablocks.definitions import FieldType
+from apps.metadatablocks.repositories import current_schema
+from apps.metadatablocks.schema import Schema
+from apps.metadatablocks.validator import as_list
+from apps.metadatablocks.value_types import NUMBER, calendar_date
+from apps.roles.rule import governing_ids_of
+from apps.search import fields
+from apps.search.analysis import fold, spellings, stem, without_markup
+from apps.search.engines.interface import Document
+from apps.search.fields import ANY_TEXT, BUILT_IN, Form, IndexField, facet_column, metadata_field
+from apps.search.geography import boxes_of
+from apps.search.models import Box
+from apps.search.numbering import document_number
+from apps.tree.models import Kind, Node
+
+# Between two values, so that no phrase runs from one into the next. It is no token of any text.
+GAP = "_"
+OBJECT_TYPES = {Kind.DATAVERSE: "dataverses", Kind.DATASET: "datasets", Kind.FILE: "files"}
+FACETED = {
+    "dvObjectType",
+    "publicationStatus",
+    "dvCategory",
+    "license",
+    "fileTypeGroupFacet",
+    "fileTag",
+    "fileAccess",
+    "publicationDate",
+}
+
+
+@dataclass
+class _Tokens:
+    words: list[str] = field(default_factory=list)
+    fielded: list[str] = field(default_factory=list)
+    exact: set[str] = field(default_factory=set)
+    facets: dict[str, list[str]] = field(default_factory=dict)
+
+    def add(self, target: IndexField, value: str, *, facet: bool = False, whole: bool = True) -> None:
+        value = value.strip()
+        self.exact.add(target.present)
+        if target.form is Form.TEXT:
+            tokens = spellings(value)
+            stems = [stem(token) for token in tokens]
+            self.words += [*stems, GAP]
+            self.fielded += [*map(target.stem, stems), GAP]
+            self.exact.update(map(target.spelling, tokens), map(ANY_TEXT.spelling, tokens))
+        elif target.form is Form.NUMBER and NUMBER.fullmatch(value):
+            self.exact.add(target.ordered(float(value)))
+        elif target.form is Form.DATE and (moment := calendar_date(value)):
+            self.exact.update([target.ordered(moment.replace(tzinfo=UTC).timestamp()), target.whole(value)])
+            value = str(moment.year)
+        if whole or facet:
+            self.exact.add(target.whole(value))
+        if facet and (shown := value[: fields.LONGEST_EXACT]) not in self.facets.setdefault(
+            facet_column(target.name), []
+        ):
+            self.facets[facet_column(target.name)].append(shown)
+
+    def put(self, **values: object) -> None:
+        """Values of the built-in fields. A list repeats its field, and what is empty is left out."""
+        for name, given in values.items():
+            target = BUILT_IN[name]
+            for value in as_list(given):
+                if text := f"{value:%Y-%m-%dT%H:%M:%SZ}" if isinstance(value, datetime) else str(value):
+                    self.add(target, text, facet=name in FACETED, whole=target.form is not Form.TEXT)
+
+    def mention(self, text: str) -> None:
+        """Findable by a plain query, but in no field."""
+        self.words += [*map(stem, spellings(text)), GAP]
+
+
+@dataclass
+class Batch:
+    """The documents of some nodes as they are now. A node that no longer exists has none."""
+
+    generation: int
+    documents: list[Document] = field(default_factory=list)
+    boxes: list[Box] = field(default_factory=list)
+
+    def add_nodes(self, node_ids: Sequence[int]) -> None:
+        dataverses = list(Dataverse.objects.filter(pk__in=node_ids, parent__isnull=False))  # the root is no result
+        datasets = list(Dataset.objects.filter(pk__in=node_ids).select_related("draft", "released"))
+        histories = find_files(set(node_ids) - {node.pk for node in (*dataverses, *datasets)}).values()
+        self._governing = governing_ids_of([*dataverses, *datasets, *(history.file for history in histories)])
+        for dataverse in dataverses:
+            self._add_dataverse(dataverse)
+        self._add_datasets(datasets)
+        for history in histories:
+            published, drafted = map(history.entry_in, (history.dataset.released_id, history.dataset.draft_id))
+            if published:
+                self._add_file(published, public=True)
+            if drafted and drafted is not published:
+                self._add_file(drafted, public=False)
+
+    def _add_dataverse(self, dataverse: Dataverse) -> None:
+        tokens = _Tokens()
+        tokens.put(
+            dvName=dataverse.name,
+            dvAlias=dataverse.alias,
+            identifier=dataverse.alias,
+            dvAffiliation=dataverse.affiliation,
+            dvDescription=without_markup(dataverse.description),
+            dvCategory=dataverse.get_category_display(),
+            publicationStatus="Published" if dataverse.is_published else "Unpublished",
+            publicationDate=dataverse.published_at,
+        )
+        dated = dataverse.published_at or dataverse.created_at
+        self._finish(dataverse, tokens, dataverse.name, dated, dated, public=dataverse.is_published)
+
+    def _add_datasets(self, datasets: list[Dataset]) -> None:
+        if not datasets:
+            return
+        schema, licenses = current_schema(), all_licenses()
+        parents = Dataverse.objects.in_bulk({dataset.parent_id for dataset in datasets})
+        locks = DatasetLock.objects.filter(dataset__in=datasets, type=LockType.IN_REVIEW)
+        in_review = set(locks.values_list("dataset_id", flat=True))
+        for dataset in datasets:
+            parent = parents.get(dataset.parent_id)
+            for version in filter(None, [dataset.released, unpublished_version(dataset)]):
+                public, tokens = version.state == State.RELEASED, _Tokens()
+                _add_metadata(tokens, schema, version.metadata)
+                tokens.mention(f"{dataset.pid}")
+                tokens.put(
+                    identifier=str(dataset.pid),
+                    dsPersistentId=str(dataset.pid),
+                    persistentUrl=dataset.pid.url,
+                    parentName=parent and parent.name,
+                    identifierOfDataverse=parent and parent.alias,
+                    license=licenses[version.license_id].name if version.license_id else "Custom Terms",
+                    publicationStatus=statuses(dataset, version, in_review=dataset.pk in in_review),
+                    publicationDate=dataset.published_at,
+                )
+                dated = version.released_at or version.created_at
+                self._finish(dataset, tokens, version.title, dated, version.updated_at, public=public)
+                self.boxes += boxes_of(version.metadata, document_number(dataset.pk, public=public))
+
+    def _add_file(self, entry: FileEntry, *, public: bool) -> None:
+        file, tokens = entry.file, _Tokens()
+        tokens.mention(entry.directory)
+        tokens.put(
+            fileName=entry.label,
+            fileDescription=without_markup(entry.description),
+            fileType=friendly_type(file.content_type),
+            fileContentType=file.content_type,
+            fileTypeGroupFacet=file.content_type.partition("/")[0].title(),
+            fileTag=entry.categories,
+            fileAccess="Restricted" if entry.restricted else "Public",
+            fileMd5=file.md5,
+            fileSizeInBytes=file.size,
+            publicationStatus="Published" if public else ["Unpublished", "Draft"],
+        )
+        self._finish(file, tokens, entry.label, file.created_at, entry.updated_at, public=public)
+
+    def _finish(
+        self, node: Node, tokens: _Tokens, name: str, dated: datetime, modified: datetime, *, public: bool
+    ) -> None:
+        above, number = node.lineage[:-1], document_number(node.pk, public=public)
+        below_root = above[1:-1] if node.kind == Kind.FILE else above[1:]
+        tokens.put(
+            dvObjectType=OBJECT_TYPES[Kind(node.kind)],
+            entityId=node.pk,
+            parentId=node.parent_id,
+            dateSort=dated,
+            subtreePaths=["".join(f"/{pk}" for pk in below_root[:end]) for end in range(1, len(below_root) + 1)],
+        )
+        tokens.exact.update(
+            map(fields.within, above), [fields.itself(node.pk), fields.CATALOG, fields.of_generation(self.generation)]
+        )
+        tokens.exact.update([fields.PUBLIC] if public else map(fields.governed_by, self._governing[node.pk]))
+        self.documents.append(
+            Document(
+                number=number,
+                name=f"{fold(name.strip())[:200]} {number:020}",
+                date=_instant(dated, number),
+                modified=_instant(modified, number),
+                words=" ".join(tokens.words),
+                heading=" ".join(map(stem, spellings(name))),
+                fielded=" ".join(tokens.fielded),
+                exact=list(tokens.exact),
+                facets=tokens.facets,
+            )
+        )
+
+
+def unpublished_version(dataset: Dataset) -> DatasetVersion | None:
+    """What only the dataset's own people find: its draft, or else the last version if all are withdrawn."""
+    return dataset.draft or (None if dataset.released_id else dataset.versions.order_by("-pk").first())
+
+
+def statuses(dataset: Dataset, version: DatasetVersion, *, in_review: bool) -> list[str]:
+    if not version.is_draft:
+        return ["Published" if version.state == State.RELEASED else "Deaccessioned"]
+    return [*([] if dataset.is_published else ["Unpublished"]), "Draft", *(["In Review"] if in_review else [])]
+
+
+def metadata_texts(schema: Schema, values: dict[str, object]) -> Iterator[tuple[str, str]]:
+    """Each value that can be searched, with its field's name. Email addresses cannot: they may be hidden."""
+    for name, given in values.items():
+        kind = schema.fields[name].definition.type
+        for value in as_list(given):
+            if kind is FieldType.NONE:
+                yield from metadata_texts(schema, value)
+            elif kind is not FieldType.EMAIL:
+                yield name, without_markup(value) if kind is FieldType.TEXTBOX else value
+
+
+def _add_metadata(tokens: _Tokens, schema: Schema, metadata: dict[str, object]) -> None:
+    for name, text in metadata_texts(schema, metadata):
+        known = schema.fields[name]
+        target = metadata_field(known)
+        tokens.add(target, text, facet=known.definition.facetable, whole=known.definition.type is not FieldType.TEXTBOX)
+        if target.form is not Form.TEXT:
+            tokens.mention(text)
+
+
+def _instant(moment: datetime, number: int) -> int:
+    """Milliseconds, and then part of the number: with no ties, pages neither repeat nor skip a hit."""
+    return int(moment.timestamp() * 1000) * 2**16 + number % 2**16
+
+
+def build(node_ids: Iterable[int], generation: int) -> Batch:
+    batch = Batch(generation)
+    batch.add_nodes(list(node_ids))
+    return batch

@@ -1,0 +1,167 @@
+"""The embedded engine: Tantivy, in a folder that all processes of one host share."""
+
+import logging
+import os
+import re
+import shutil
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+
+import orjson
+import tantivy
+from tantivy import Occur
+
+from apps.core.errors import Invalid, Unavailable
+from apps.search import queries
+from apps.search.engines.interface import Document, Found, Request, Sort
+from apps.search.queries import Column, Query, Wild
+
+logger = logging.getLogger(__name__)
+
+WRITER_BYTES = 32_000_000
+# A segment reports this many of a facet's values, so counts are exact for a facet that has no more.
+VALUES_PER_SEGMENT = 1000
+
+
+def _schema() -> tantivy.Schema:
+    builder = tantivy.SchemaBuilder()
+    builder.add_integer_field(Sort.NUMBER, indexed=True, fast=True)
+    builder.add_integer_field(Sort.DATE, fast=True)
+    builder.add_integer_field(Sort.MODIFIED, fast=True)
+    builder.add_text_field(Sort.NAME, fast=True, tokenizer_name="raw", index_option="basic")
+    for column in (Column.WORDS, Column.HEADING, Column.FIELDED):
+        builder.add_text_field(column, tokenizer_name="whitespace")
+    builder.add_text_field(Column.EXACT, tokenizer_name="raw", index_option="basic")
+    builder.add_json_field("facets", fast=True, tokenizer_name="raw", index_option="basic")
+    return builder.build()
+
+
+SCHEMA = _schema()
+
+
+class EmbeddedEngine:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._lock = threading.Lock()
+        self._opened: tuple[object, tantivy.Index] | None = None
+        self._loaded = b""
+
+    def search(self, request: Request) -> Found:
+        index = self._current()
+        if index is None:
+            return Found(0, [], {name: [] for name in request.facets})
+        filters = [tantivy.Query.const_score_query(_compile(index, query), 0) for query in request.filters]
+        query = tantivy.Query.boolean_query([(Occur.Must, one) for one in (_compile(index, request.query), *filters)])
+        searcher = index.searcher()
+        start = min(request.start, searcher.num_docs)  # Tantivy reserves memory for all that it skips
+        result = searcher.search(
+            query,
+            max(request.rows, 1),
+            offset=start,
+            order_by_field=None if request.sort is Sort.SCORE else request.sort,
+            order=tantivy.Order.Desc if request.descending else tantivy.Order.Asc,
+        )
+        hits = result.hits[: request.rows]
+        numbers = searcher.fast_field_values(Sort.NUMBER, [address for _, address in hits])
+        scores = [score if request.sort is Sort.SCORE else 0.0 for score, _ in hits]
+        found = [(int(number or 0), score) for number, score in zip(numbers, scores, strict=True)]
+        return Found(result.count, found, _facets(searcher, query, request))  # type: ignore[attr-defined]
+
+    def write(self, *, purge: Sequence[Query], delete: Sequence[int], add: Sequence[Document]) -> None:
+        index = self._current()
+        if index is None:
+            raise Unavailable("The search index has gone missing, and is about to be rebuilt. Try again shortly.")
+        try:
+            writer = index.writer(WRITER_BYTES, 1)
+            try:
+                for query in purge:
+                    writer.delete_documents_by_query(_compile(index, query))
+                numbers = [*delete, *(document.number for document in add)]
+                writer.delete_documents_by_query(tantivy.Query.term_set_query(SCHEMA, Sort.NUMBER, numbers))
+                for document in add:
+                    writer.add_json(orjson.dumps(vars(document)).decode())
+                writer.commit()
+            finally:
+                writer.wait_merging_threads()  # which also releases the folder's lock
+        except ValueError as error:  # Tantivy's word for any failure, a full disk included
+            logger.error("The search index could not be written: %s", error)
+            raise Unavailable("The search index could not be written. The server's log has the cause.") from None
+
+    def clear(self) -> None:
+        shutil.rmtree(self._folder, ignore_errors=True)
+        self._folder.mkdir(mode=0o700, exist_ok=True)
+        tantivy.Index(SCHEMA, str(self._folder))
+
+    def _current(self) -> tantivy.Index | None:
+        """The index with its last commit loaded. Tantivy's own reloading polls, and so would lag behind."""
+        with self._lock:
+            try:
+                commit = (self._folder / "meta.json").read_bytes()
+                if commit != self._loaded or self._opened is None or self._opened[0] != os.getpid():
+                    # Opened anew, because the folder may be another one by now.
+                    index = tantivy.Index.open(str(self._folder))
+                    index.config_reader("manual")
+                    self._opened, self._loaded = (os.getpid(), index), commit
+            except (OSError, ValueError) as error:
+                if not isinstance(error, FileNotFoundError):
+                    logger.warning("The search index cannot be read, and will be rebuilt: %s", error)
+                return None
+            return self._opened[1]
+
+
+def _facets(searcher: tantivy.Searcher, query: tantivy.Query, request: Request) -> dict[str, list[tuple[str, int]]]:
+    if not request.facets:
+        return {}
+    size = {"size": request.facet_size, "segment_size": max(VALUES_PER_SEGMENT, request.facet_size)}
+    counted = searcher.aggregate(
+        query, {name: {"terms": {"field": f"facets.{name}", **size}} for name in request.facets}
+    )
+    pairs = {name: [(str(one["key"]), one["doc_count"]) for one in counted[name]["buckets"]] for name in request.facets}
+    return {name: sorted(values, key=lambda pair: (-pair[1], pair[0])) for name, values in pairs.items()}
+
+
+def _compile(index: tantivy.Index, query: Query) -> tantivy.Query:
+    match query:
+        case queries.Everything():
+            return tantivy.Query.all_query()
+        case queries.Phrase(column, [token]):
+            return tantivy.Query.term_query(SCHEMA, column, token, "freq")
+        case queries.Phrase(column, tokens, slop):
+            return tantivy.Query.phrase_query(SCHEMA, column, list(tokens), slop)
+        case queries.Boost(inner, factor):
+            return tantivy.Query.boost_query(_compile(index, inner), factor)
+        case queries.Bool(must, should, must_not):
+            parts = (
+                (Occur.Must, must or (() if should else [queries.EVERYTHING])),
+                (Occur.Should, should),
+                (Occur.MustNot, must_not),
+            )
+            return tantivy.Query.boolean_query([(occur, _compile(index, one)) for occur, some in parts for one in some])
+        case _:
+            return tantivy.Query.const_score_query(_compile_exact(index, query), 1)
+
+
+def _compile_exact(
+    index: tantivy.Index, query: queries.AnyOf | queries.Pattern | queries.Near | queries.Between
+) -> tantivy.Query:
+    match query:
+        case queries.AnyOf([value]):
+            return tantivy.Query.term_query(SCHEMA, Column.EXACT, value, "basic")
+        case queries.AnyOf(values):
+            return tantivy.Query.term_set_query(SCHEMA, Column.EXACT, values)
+        case queries.Near(value, edits):
+            return tantivy.Query.fuzzy_term_query(SCHEMA, Column.EXACT, value, edits)
+        case queries.Between(first, end):
+            return index.parse_query(f"{Column.EXACT}:[{first} TO {end}}}")
+        case queries.Pattern(parts):
+            try:
+                return tantivy.Query.regex_query(SCHEMA, Column.EXACT, "(?s)" + "".join(map(_regex, parts)))
+            except ValueError:
+                raise Invalid("A word in the query has too many wildcards. Use fewer.") from None
+
+
+def _regex(part: str | Wild) -> str:
+    if isinstance(part, Wild):
+        return ".*" if part is Wild.ANY else "."
+    return re.sub(r"[^A-Za-z0-9]", lambda found: f"\\x{{{ord(found[0]):x}}}", part)

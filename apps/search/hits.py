@@ -1,0 +1,114 @@
+"""Loads hits from the database, and drops any that the index should no longer have given."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from apps.datasets.models import Dataset, DatasetLock, DatasetVersion, LockType
+from apps.dataverses.models import Dataverse
+from apps.files.models import FileEntry
+from apps.files.repositories import FileGate, FileHistory, find_files
+from apps.roles.viewer import Viewer
+from apps.search.documents import statuses, unpublished_version
+from apps.search.numbering import is_public, node_of
+
+
+@dataclass(frozen=True)
+class DataverseHit:
+    score: float
+    dataverse: Dataverse
+    parent: Dataverse | None  # None where the caller may not see it
+
+
+@dataclass(frozen=True)
+class DatasetHit:
+    score: float
+    dataset: Dataset
+    version: DatasetVersion
+    statuses: list[str]
+    parent: Dataverse | None
+
+
+@dataclass(frozen=True)
+class FileHit:
+    score: float
+    entry: FileEntry
+    dataset: Dataset
+    version: DatasetVersion
+    published_at: datetime | None
+    downloadable: bool
+
+
+Hit = DataverseHit | DatasetHit | FileHit
+
+
+def load_hits(viewer: Viewer, found: Sequence[tuple[int, float]]) -> list[Hit]:
+    """The number of queries does not grow with the number of hits."""
+    return list(_Loader(viewer, found).hits()) if found else []
+
+
+class _Loader:
+    def __init__(self, viewer: Viewer, found: Sequence[tuple[int, float]]) -> None:
+        self.viewer, self.found = viewer, found
+        node_ids = {node_of(number) for number, _ in found}
+        with_versions = Dataset.objects.select_related("draft", "released")
+        self.datasets = with_versions.in_bulk(node_ids)
+        self.files = find_files(node_ids - set(self.datasets))
+        self.datasets |= with_versions.in_bulk(
+            {history.dataset.pk for history in self.files.values()} - set(self.datasets)
+        )
+        parent_ids = {dataset.parent_id for dataset in self.datasets.values()}
+        self.dataverses = Dataverse.objects.in_bulk((node_ids - set(self.datasets) - set(self.files)) | parent_ids)
+        above = {self.dataverses[pk].parent_id for pk in node_ids if pk in self.dataverses}
+        self.dataverses |= Dataverse.objects.in_bulk(above - {None, *self.dataverses})
+        private = {node_of(number) for number, _ in found if not is_public(number)}
+        self.permitted = viewer.sees_unpublished(
+            [
+                *(dataverse for dataverse in self.dataverses.values() if not dataverse.is_published),
+                *(dataset for pk, dataset in self.datasets.items() if pk in private),
+                *(history.dataset for pk, history in self.files.items() if pk in private),
+            ]
+        )
+        locks = DatasetLock.objects.filter(dataset_id__in=private, type=LockType.IN_REVIEW)
+        self.in_review = set(locks.values_list("dataset_id", flat=True))
+        first_versions = DatasetVersion.objects.filter(
+            pk__in={one.file.first_version_id for one in self.files.values()}
+        )
+        self.released_at = dict(first_versions.values_list("pk", "released_at"))
+        self.gates = {pk: FileGate(viewer.principal, dataset) for pk, dataset in self.datasets.items()}
+
+    def hits(self) -> Iterator[Hit]:
+        for number, score in self.found:
+            node_id, public = node_of(number), is_public(number)
+            hit: Hit | None = None
+            if history := self.files.get(node_id):
+                hit = self._file(history, public, score)
+            elif dataset := self.datasets.get(node_id):
+                hit = self._dataset(dataset, public, score)
+            elif (dataverse := self._visible(node_id)) and dataverse.is_published == public:
+                hit = DataverseHit(score, dataverse, self._visible(dataverse.parent_id))
+            if hit:
+                yield hit
+
+    def _dataset(self, dataset: Dataset, public: bool, score: float) -> DatasetHit | None:
+        version = self._version(dataset, public)
+        if version is None:
+            return None
+        status = statuses(dataset, version, in_review=dataset.pk in self.in_review)
+        return DatasetHit(score, dataset, version, status, self._visible(dataset.parent_id))
+
+    def _file(self, history: FileHistory, public: bool, score: float) -> FileHit | None:
+        dataset = self.datasets.get(history.dataset.pk)
+        version = dataset and self._version(dataset, public)
+        entry = version and history.entry_in(version.pk)
+        if not (dataset and version and entry):
+            return None
+        published_at = self.released_at.get(history.file.first_version_id)
+        return FileHit(score, entry, dataset, version, published_at, self.gates[dataset.pk].may_download(history))
+
+    def _version(self, dataset: Dataset, public: bool) -> DatasetVersion | None:
+        return dataset.released if public else unpublished_version(dataset) if dataset.pk in self.permitted else None
+
+    def _visible(self, dataverse_id: int | None) -> Dataverse | None:
+        dataverse = self.dataverses.get(dataverse_id)
+        return dataverse if dataverse and (dataverse.is_published or dataverse.pk in self.permitted) else None

@@ -1,0 +1,159 @@
+"""Brings the index up to date, a bounded batch at a time.
+
+A search runs one batch first, so callers find what they have just written; the worker runs the rest. The index is
+written before the database forgets what was stale, so a crash between the two only repeats work.
+"""
+
+import uuid
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from django.db import connection, transaction
+from django.db.models import QuerySet
+
+from apps.core.exclusion import one_at_a_time
+from apps.core.models import Event
+from apps.search import fields
+from apps.search.documents import build
+from apps.search.engines import current_engine
+from apps.search.engines.interface import Document, Engine, Request
+from apps.search.models import Box, IndexState, StaleNode
+from apps.search.numbering import both_numbers
+from apps.search.queries import AnyOf, Bool
+from apps.search.staleness import Outdated
+from apps.tree.models import Node
+
+# Raise it whenever documents or tokens change: an index of another format then rebuilds by itself.
+FORMAT = 1
+SEARCH_BATCH, BACKGROUND_BATCH = 250, 2000
+CHECKPOINT_NUMBER = 0  # no node's
+
+STATUS = """
+    SELECT (SELECT checkpoint FROM search_indexstate),
+        EXISTS (SELECT 1 FROM core_event WHERE pending), EXISTS (SELECT 1 FROM search_stalenode)
+"""
+
+
+@dataclass(frozen=True)
+class Status:
+    in_step: bool  # the index is this database's, as it last left it
+    has_news: bool
+    has_backlog: bool
+
+    @property
+    def is_current(self) -> bool:
+        return self.in_step and not self.has_news and not self.has_backlog
+
+
+def index_status() -> Status:
+    with connection.cursor() as cursor:  # raw, because every search pays for it
+        cursor.execute(STATUS)
+        checkpoint, has_news, has_backlog = cursor.fetchone()
+    return Status(_holds(current_engine(), checkpoint or ""), bool(has_news), bool(has_backlog))
+
+
+def catch_up(most: int = SEARCH_BATCH) -> bool:
+    """Run one batch if any is due, and return whether the index is then complete.
+
+    This waits for another process's batch only when there is news, and not for a mere backlog.
+    """
+    status = index_status()
+    if status.is_current:
+        return True
+    with one_at_a_time("index", wait=status.has_news or not status.in_step) as taken:
+        if taken:
+            _run_batch(current_engine(), most)
+    return not StaleNode.objects.exists() and not (status.has_news and _many_events_wait(most))
+
+
+def catch_up_fully() -> Iterator[int]:
+    """Runs until the index is complete. After each batch it gives the number of nodes left."""
+    while not index_status().is_current:
+        with one_at_a_time("index"):
+            _run_batch(current_engine(), BACKGROUND_BATCH)
+        left = StaleNode.objects.count()
+        yield left
+        if not left and not _many_events_wait(SEARCH_BATCH):  # on a busy site there is always a little news
+            return
+
+
+def _many_events_wait(most: int) -> bool:
+    return Event.objects.filter(pending=True)[most : most + 1].exists()
+
+
+def _run_batch(engine: Engine, most: int) -> None:
+    state = IndexState.objects.first() or IndexState(pk=1)
+    if not _holds(engine, state.checkpoint):
+        _start_over(engine, state)
+    events, outdated = list(Event.objects.filter(pending=True).order_by("-pk")[:most]), Outdated()
+    for event in events:
+        outdated.follow(event)
+    if outdated.everything:
+        state.generation, state.sweeping = state.generation + 1, True
+    node_ids = _take_now(outdated, most)
+    marks = dict(StaleNode.objects.order_by("kind", "-pk").values_list("pk", "node_id")[: most - len(node_ids)])
+    node_ids.update(marks.values())
+    if state.sweeping and not StaleNode.objects.all()[len(marks) : len(marks) + 1].exists():
+        outdated.purge.append(
+            Bool(must=[AnyOf([fields.CATALOG])], must_not=[AnyOf([fields.of_generation(state.generation)])])
+        )
+        state.sweeping = False
+    batch = build(node_ids, state.generation)
+    numbers = [number for node_id in node_ids for number in both_numbers(node_id)]
+    if numbers or outdated.purge:
+        engine.write(purge=outdated.purge, delete=numbers, add=[*batch.documents, _next_checkpoint(state)])
+    with transaction.atomic():
+        Event.objects.filter(pk__in=[event.pk for event in events]).update(pending=False)
+        StaleNode.objects.filter(pk__in=marks).delete()
+        Box.objects.filter(number__in=numbers).delete()
+        Box.objects.bulk_create(batch.boxes)
+        state.save()
+
+
+def _take_now(outdated: Outdated, most: int) -> set[int]:
+    """The nodes for this batch. Those that do not fit are marked for later ones."""
+    nodes = outdated.nodes
+    for many in outdated.many:
+        room = max(most - len(nodes), 0)
+        some = dict(many.values_list("pk", "kind")[: room + 1])
+        if len(some) > room:
+            _mark(many)
+        else:
+            nodes |= some
+    in_turn = iter(sorted(nodes, key=nodes.__getitem__))  # files last
+    now = set(islice(in_turn, most))
+    StaleNode.objects.bulk_create([StaleNode(node_id=pk, kind=nodes[pk]) for pk in in_turn], ignore_conflicts=True)
+    return now
+
+
+def _mark(nodes: QuerySet[Node]) -> None:
+    select, parameters = nodes.values_list("pk", "kind").query.sql_with_params()
+    with connection.cursor() as cursor:
+        cursor.execute(f"INSERT INTO search_stalenode (node_id, kind) {select} ON CONFLICT DO NOTHING", parameters)
+
+
+def _start_over(engine: Engine, state: IndexState) -> None:
+    state.checkpoint, state.sweeping = "", False
+    with transaction.atomic():
+        state.save()
+        Box.objects.all().delete()
+        _mark(Node.objects.filter(parent__isnull=False))
+    engine.clear()
+    engine.write(purge=[], delete=[], add=[_next_checkpoint(state)])
+    state.save()
+
+
+def _next_checkpoint(state: IndexState) -> Document:
+    """The index also keeps the checkpoint before, for a crash before the database has the new one."""
+    before, state.checkpoint = state.checkpoint, uuid.uuid4().hex
+    return Document(number=CHECKPOINT_NUMBER, exact=[_token(before), _token(state.checkpoint)])
+
+
+def _holds(engine: Engine, checkpoint: str) -> bool:
+    found = engine.search(Request(filters=[AnyOf([_token(checkpoint)])]))
+    return bool(checkpoint and found.total)
+
+
+def _token(checkpoint: str) -> str:
+    return f"x/checkpoint/{FORMAT}/{checkpoint}"

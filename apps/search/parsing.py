@@ -1,0 +1,198 @@
+"""Reads Lucene's query syntax, once for both engines.
+
+People paste titles, citations and addresses into a search box. So what is no valid syntax is searched for as plain
+words, unless the caller is a program that must know. A field that does not exist is always an error.
+"""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Any
+
+from luqum import tree
+from luqum.exceptions import ParseError
+from luqum.thread import parse
+
+from apps.core import limits
+from apps.core.errors import Invalid, quoted
+from apps.datasets.pids import parse_pid
+from apps.metadatablocks.repositories import current_schema
+from apps.search.fields import ALIASES, ANY_TEXT, BUILT_IN, IndexField, named_fields
+from apps.search.queries import EVERYTHING, NOTHING, AnyOf, Bool, Boost, Query, Wild, any_of
+from apps.search.values import fuzzy_query, pattern_query, range_query, value_query
+
+CURLY_QUOTES = str.maketrans(dict.fromkeys("\u201c\u201d\u201e\u00ab\u00bb", '"'))
+QUOTED = r'"(?:[^"\\]|\\.)*"'
+ADDRESS = r'(?:(?:https?|ftp)://|(?:doi|hdl):)[^\s"()]*[^\s"(),.;]'
+# Each is either left alone (a quoted phrase), or mended before the parser sees it.
+LOOSE_ENDS = re.compile(
+    rf"{QUOTED}|(?P<address>(?<![\w\\]){ADDRESS})|(?P<lone>(?<!\S)[-+!^~:]+(?!\S))|(?P<label>(?<![^\s(+-])[^\s:\"(\\+-]+):(?=\s|$)"
+    r"|(?P<operator>(?<!\S)(?:&&|\|\|)(?!\S))|(?P<bang>(?<![^\s(])!)",
+    re.IGNORECASE,
+)
+FIELD_NAME = re.compile(r"[A-Za-z][\w.]*", re.ASCII)
+MOST_SLOP, MOST_BOOST = 100, 1000
+
+Fields = list[IndexField]
+Resolver = Callable[[str], Fields]
+
+
+def parse_query(text: str, *, strict: bool = False, all_words: bool = False, resolve: Resolver | None = None) -> Query:
+    """Words side by side are alternatives, as in Dataverse, unless `all_words`. `resolve` can add field names."""
+    if len(text) > limits.QUERY_CHARACTERS:
+        raise Invalid(f"A query holds at most {limits.QUERY_CHARACTERS:,} characters.")
+    schema = current_schema()
+    reader = _Reader(resolve or (lambda name: named_fields(schema, name)), all_words)
+    if text.strip() in ("*", "*:*"):
+        return EVERYTHING
+    try:
+        parsed = parse(LOOSE_ENDS.sub(reader.mend, text.translate(CURLY_QUOTES)))
+    except (ParseError, ArithmeticError, ValueError, TypeError) as error:  # the last three: a bad number after ~ or ^
+        if strict:
+            raise Invalid(
+                f"Search Syntax Error in {quoted(text)}: {error if isinstance(error, ParseError) else 'bad number'}"
+            ) from None
+        return reader.side_by_side([reader.value([ANY_TEXT], word) for word in text.split()]) or NOTHING
+    return reader.read(parsed, [ANY_TEXT], 0) or NOTHING
+
+
+@dataclass
+class _Reader:
+    resolve: Resolver
+    all_words: bool
+    clauses: int = 0
+    costly: int = 0
+
+    def mend(self, found: re.Match[str]) -> str:
+        if found["address"]:
+            return '"' + found["address"].replace("\\", "") + '"'
+        if found["label"]:  # as in "Replication Data for: Finches"
+            return found[0] if self.resolve(found["label"]) and found.string[found.end() :].strip() else found["label"]
+        if found["operator"]:
+            return "AND" if found[0] == "&&" else "OR"
+        return " " if found["lone"] else "-" if found["bang"] else found[0]
+
+    def read(self, item: Any, fields: Fields, depth: int) -> Query | None:
+        """None for a part with no words in it, which is then left out."""
+        if depth > limits.QUERY_DEPTH:
+            raise Invalid(f"A query nests at most {limits.QUERY_DEPTH} deep.")
+        match item:
+            case tree.SearchField():
+                return self._in_field(item, fields, depth)
+            case tree.BaseOperation():
+                return self._operation(item, fields, depth)
+            case tree.Group() | tree.FieldGroup() | tree.Plus():
+                return self.read(item.children[0], fields, depth + 1)
+            case tree.Not() | tree.Prohibit():
+                inner = self.read(item.children[0], fields, depth + 1)
+                return inner and Bool(must_not=[inner])
+            case tree.Boost():
+                inner = self.read(item.children[0], fields, depth + 1)
+                return inner and Boost(inner, float(min(item.force, MOST_BOOST)))
+            case _:
+                return self._leaf(item, fields)
+
+    def side_by_side(self, queries: Iterable[Query | None]) -> Query | None:
+        found = [query for query in queries if query]
+        return None if not found else Bool(must=found) if self.all_words else any_of(found)
+
+    def value(self, fields: Fields, text: str, slop: int = 0) -> Query | None:
+        if fields == [ANY_TEXT] and (pid := _as_pid(text)):
+            return any_of([AnyOf([BUILT_IN["dsPersistentId"].whole(pid)]), value_query(ANY_TEXT, text) or NOTHING])
+        return self._each(fields, lambda field: value_query(field, text, slop=slop))
+
+    def _in_field(self, item: Any, fields: Fields, depth: int) -> Query | None:
+        if item.name == "*":
+            return self.read(item.expr, [ANY_TEXT], depth + 1)
+        if named := self.resolve(item.name):
+            return self.read(item.expr, named, depth + 1) or NOTHING
+        if not FIELD_NAME.fullmatch(item.name):  # a time of day, or a ratio
+            return self.value(fields, str(item))
+        near = get_close_matches(item.name, [*current_schema().fields, *BUILT_IN, *ALIASES], n=1)
+        advice = f"Did you mean {near[0]}?" if near else "To search for text with a colon, put it in quotes."
+        raise Invalid(f"Search Syntax Error: undefined field {quoted(item.name)}. {advice}")
+
+    def _operation(self, item: Any, fields: Fields, depth: int) -> Query | None:
+        required = isinstance(item, tree.AndOperation) or (isinstance(item, tree.UnknownOperation) and self.all_words)
+        must: list[Query] = []
+        should: list[Query] = []
+        must_not: list[Query] = []
+        for child in item.children:
+            # `a OR NOT b` means what it says. Anywhere else, a negation takes away from its neighbours.
+            negated = isinstance(child, tree.Not | tree.Prohibit) and not isinstance(item, tree.OrOperation)
+            if query := self.read(child.children[0] if negated else child, fields, depth + 1):
+                (must_not if negated else must if required or isinstance(child, tree.Plus) else should).append(query)
+        return Bool(must, should, must_not) if must or should or must_not else None
+
+    def _leaf(self, item: Any, fields: Fields) -> Query | None:
+        match item:
+            case tree.Range():
+                low, high = _text(item.low), _text(item.high)
+                ends = {"with_low": item.include_low, "with_high": item.include_high}
+                return self._each(fields, lambda field: range_query(field, low, high, **ends))
+            case tree.From():
+                return self._each(fields, lambda field: range_query(field, _text(item.a), "*", with_low=item.include))
+            case tree.To():
+                return self._each(fields, lambda field: range_query(field, "*", _text(item.a), with_high=item.include))
+            case tree.Proximity():
+                return self.value(fields, _text(item.term), min(int(item.degree), MOST_SLOP))
+            case tree.Fuzzy():
+                self._count_costly()
+                edits = 2 if 0 < item.degree < 1 else min(int(item.degree), 2)  # a bare ~ reads as 0.5
+                return self._each(fields, lambda field: fuzzy_query(field, _text(item.term), edits))
+            case tree.Word():
+                return self._word(item.value, fields)
+            case _:
+                return self.value(fields, _text(item))
+
+    def _word(self, word: str, fields: Fields) -> Query | None:
+        pieces = re.findall(r"\*+|\?|(?:\\.|[^*?])+", word)
+        parts: list[str | Wild] = [Wild(piece[0]) if piece[0] in "*?" else _unescaped(piece) for piece in pieces]
+        wildcards = sum(isinstance(part, Wild) for part in parts)
+        if not wildcards:
+            return self.value(fields, _unescaped(word))
+        if parts == [Wild.ANY]:
+            return EVERYTHING if fields == [ANY_TEXT] else AnyOf([field.present for field in fields])
+        self._count_costly(wildcards)
+        pattern = self._each(fields, lambda field: pattern_query(field, parts))
+        if word.endswith("?") and fields == [ANY_TEXT]:  # more often a question than a wildcard
+            return any_of([query for query in (self.value(fields, word), pattern) if query])
+        return pattern
+
+    def _each(self, fields: Fields, build: Callable[[IndexField], Query | None]) -> Query | None:
+        self.clauses += 1
+        if self.clauses > limits.QUERY_CLAUSES:
+            raise Invalid(f"A query holds at most {limits.QUERY_CLAUSES} words and phrases.")
+        built, refusals = [], []
+        for field in fields:
+            try:
+                built.append(build(field))
+            except Invalid as error:  # a compound's text may well be no date, for its child that is one
+                refusals.append(error)
+        if len(refusals) == len(fields):
+            raise refusals[0]
+        return any_of(found) if (found := [query for query in built if query]) else None
+
+    def _count_costly(self, more: int = 1) -> None:
+        self.costly += more
+        if self.costly > limits.QUERY_WILDCARDS:
+            raise Invalid(f"A query holds at most {limits.QUERY_WILDCARDS} wildcards and fuzzy words.")
+
+
+def _text(item: Any) -> str:
+    if isinstance(item, tree.Prohibit):  # a negative number
+        return "-" + _text(item.a)
+    value = str(getattr(item, "value", item)).strip()
+    return _unescaped(value[1:-1] if isinstance(item, tree.Phrase) else value)
+
+
+def _unescaped(text: str) -> str:
+    return re.sub(r"\\(.)", r"\1", text)
+
+
+def _as_pid(text: str) -> str | None:
+    try:
+        return str(parse_pid(text))
+    except Invalid:
+        return None
