@@ -5,8 +5,9 @@ class DomainError(Exception):
     """A request that cannot be met. The message is for the caller, and names the cause."""
 
     def __init__(self, *problems: str) -> None:
-        super().__init__(" ".join(problems))
-        self.problems = problems
+        # A problem may quote a lone surrogate from the caller, which no response could encode.
+        self.problems = tuple(problem.encode(errors="replace").decode() for problem in problems)
+        super().__init__(" ".join(self.problems))
 
 
 class Invalid(DomainError):

@@ -27,8 +27,8 @@ class Identity:
 
 def account_for(provider: AuthProvider, identity: Identity) -> User:
     """An account is never matched by email address: whoever can claim one at a provider would take it over."""
-    if any("\0" in text for text in vars(identity).values()):
-        raise Unauthenticated(f"The sign-in through {provider} holds a NUL character.")
+    if re.search(r"[\0\ud800-\udfff]", "".join(vars(identity).values())):
+        raise Unauthenticated(f"The sign-in through {provider} holds a character that cannot be stored.")
     accounts = User.objects.filter(provider_id=provider.key, persistent_id=identity.persistent_id)
     user = accounts.first()
     if user is None:
