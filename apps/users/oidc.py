@@ -32,6 +32,7 @@ class IssuerKeys:
 
 
 _known: dict[str, IssuerKeys] = {}
+_failed_at: dict[str, float] = {}
 
 
 def user_by_bearer_token(token: str) -> User:
@@ -86,6 +87,10 @@ def _keys(issuer: str, key_id: str | None) -> IssuerKeys:
         has_key = any(key_id in (None, key.key_id) for key in held.keys)
         if time.monotonic() - held.fetched_at < (KEYS_LIFETIME if has_key else REFETCH_PAUSE):
             return held
+    unavailable = Unavailable(f"The token cannot be checked: the keys of {issuer} could not be fetched.")
+    # Otherwise every token, however false, would hold a thread until the issuer times out.
+    if issuer in _failed_at and time.monotonic() - _failed_at[issuer] < REFETCH_PAUSE:
+        raise unavailable
     try:
         configuration = _fetch(f"{issuer.rstrip('/')}/.well-known/openid-configuration")
         keys = jwt.PyJWKSet.from_dict(_fetch(configuration["jwks_uri"])).keys
@@ -93,7 +98,8 @@ def _keys(issuer: str, key_id: str | None) -> IssuerKeys:
         _known[issuer] = IssuerKeys(time.monotonic(), configuration["issuer"], signing)
     except (OSError, HTTPException, ValueError, LookupError, TypeError, AttributeError, jwt.PyJWTError) as error:
         logger.warning("The keys of %s could not be fetched: %r", issuer, error)
-        raise Unavailable(f"The token cannot be checked: the keys of {issuer} could not be fetched.") from None
+        _failed_at[issuer] = time.monotonic()
+        raise unavailable from None
     return _known[issuer]
 
 
