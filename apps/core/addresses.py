@@ -40,7 +40,10 @@ def is_cross_site(request: HttpRequest) -> bool:
 
 def is_local(request: HttpRequest) -> bool:
     """From this machine, and not merely through a proxy on it that we have not been told to trust."""
-    address = client_address(request)
+    peer = peer_address(request)
     forwarded = any(f"HTTP_{name}" in request.META for name in ("X_FORWARDED_FOR", "FORWARDED", "X_REAL_IP"))
-    vouched = is_trusted_proxy(peer_address(request)) and "HTTP_X_FORWARDED_FOR" in request.META
-    return bool(address and address.is_loopback) and (vouched or not forwarded)
+    vouched = is_trusted_proxy(peer) and bool(request.META.get("HTTP_X_FORWARDED_FOR", "").strip(", \t"))
+    addresses = [peer, client_address(request)]
+    if "HTTP_X_REAL_IP" in request.META:  # a proxy that sets only this passes on the client's own X-Forwarded-For
+        addresses.append(parse_address(request.META["HTTP_X_REAL_IP"]))
+    return all(address and address.is_loopback for address in addresses) and (vouched or not forwarded)
