@@ -56,8 +56,8 @@ def _matching(pattern: str, wanted: str) -> Callable[[str, str], str]:
 
 
 def _paths(name: str, text: str) -> tuple[str, ...]:
-    """`admin`, `/api/admin/` and `api/v1/admin` all mean the same."""
-    return tuple(re.sub(r"^api/(v1/)?", "", part.strip("/")) for part in text.replace(",", " ").split())
+    """`admin`, `/api/admin/` and `api/v1/admin` all mean the same. `/api/` becomes the empty path: everything."""
+    return tuple(re.sub(r"^api(/v1)?(/|$)", "", part.strip("/")) for part in text.replace(",", " ").split())
 
 
 def _months(name: str, text: str) -> int:

@@ -12,7 +12,7 @@ from apps.users.throttling import throttled_guess
 def refuse_if_blocked(request: HttpRequest) -> None:
     """The status is Dataverse's: 503. Passing this check replaces no token."""
     route = f"{request.path_info.removeprefix('/api/')}/"
-    if not any(route.startswith(f"{blocked}/") for blocked in BLOCKED_ENDPOINTS()):
+    if not any(not blocked or route.startswith(f"{blocked}/") for blocked in BLOCKED_ENDPOINTS()):
         return
     policy = BLOCKED_POLICY()
     if policy == "unblock-key":
