@@ -3,9 +3,9 @@
 from enum import StrEnum, auto
 
 from django.db.models import Model, QuerySet
-from django_filters import CharFilter, ChoiceFilter, FilterSet, IsoDateTimeFilter
+from django_filters import CharFilter, ChoiceFilter, FilterSet
 
-from apps.core.filters import id_filter
+from apps.core.filters import id_filter, moment_filter
 from apps.core.models import Event
 from apps.core.principal import Principal, require_superuser
 
@@ -54,8 +54,8 @@ class EventFilter(FilterSet):
     verb = ChoiceFilter(choices=[(verb.value, verb.value) for verb in Verb], help_text="What they did.")
     subjectType = CharFilter("subject_type", help_text="To what kind of thing, such as dataset or user.")
     subjectId = id_filter("subject_id", "To the thing with this id.")
-    since = IsoDateTimeFilter("at", "gte", help_text="A date or time in ISO form.")
-    until = IsoDateTimeFilter("at", "lt", help_text="A date or time in ISO form.")
+    since = moment_filter("at", "gte")
+    until = moment_filter("at", "lt")
 
 
 def all_events(principal: Principal) -> QuerySet[Event]:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from django.db.models import QuerySet
 from django.db.models.functions import Lower
-from django_filters import FilterSet, IsoDateTimeFilter, TypedChoiceFilter
+from django_filters import FilterSet, TypedChoiceFilter
 
 from apps.core.errors import NotFound, quoted
-from apps.core.filters import flag_filter
+from apps.core.filters import flag_filter, moment_filter
 from apps.core.principal import Principal
 from apps.core.site_cache import site_cached
 from apps.core.site_settings import EXCLUDE_EMAIL
@@ -63,8 +63,8 @@ class ContentsFilter(FilterSet):
     published = flag_filter(
         "published_at", "Only the published, or the unpublished.", lookup_expr="isnull", exclude=True
     )
-    createdAfter = IsoDateTimeFilter("created_at", "gte", help_text="A date or time in ISO form.")
-    publishedAfter = IsoDateTimeFilter("published_at", "gte", help_text="A date or time in ISO form.")
+    createdAfter = moment_filter("created_at", "gte")
+    publishedAfter = moment_filter("published_at", "gte")
 
 
 def contents(principal: Principal, dataverse: Dataverse) -> QuerySet[Node]:

@@ -4,10 +4,10 @@ from functools import reduce
 from operator import or_
 
 from django.db.models import Q, QuerySet
-from django_filters import CharFilter, FilterSet, IsoDateTimeFilter
+from django_filters import CharFilter, FilterSet
 
 from apps.core.errors import NotFound, quoted
-from apps.core.filters import flag_filter
+from apps.core.filters import flag_filter, moment_filter
 from apps.core.principal import Principal, require_superuser, require_user
 from apps.users.models import User
 
@@ -28,7 +28,7 @@ class UserFilter(FilterSet):
     superuser = flag_filter("is_superuser", "Only superusers, or only the others.")
     deactivated = flag_filter("is_active", "Only deactivated users, or only the others.", exclude=True)
     provider = CharFilter("provider_id", help_text="The id of an authentication provider.")
-    createdAfter = IsoDateTimeFilter("created_at", "gte", help_text="A date or time in ISO form.")
+    createdAfter = moment_filter("created_at", "gte")
 
     def matching(self, users: QuerySet[User], name: str, term: str) -> QuerySet[User]:
         columns = ("username", "first_name", "last_name", "email", "affiliation")
