@@ -129,9 +129,11 @@ def _read_options(details: ProviderDetails, before: Mapping[str, str]) -> dict[s
     known, options = OPTIONS[details.factory], {}
     for position, part in enumerate(filter(str.strip, details.factory_data.split("|")), 1):
         name, _, value = (text.strip() for text in part.partition(":"))
-        if name not in known or not value:  # the part is not echoed: it may be a secret
+        # Without its |, a secret would become part of the option before it, and be shown with that.
+        runs_on = any(re.search(rf"[\s,;]{other}\s*:", value) for other in known)
+        if name not in known or not value or runs_on:  # the part is not echoed: it may be a secret
             raise Invalid(
-                f"Part {position} of factoryData must be 'name: value'. "
+                f"Part {position} of factoryData must be one 'name: value', with | between parts. "
                 f"The names that {details.factory} takes: {', '.join(known) or 'none'}."
             )
         if SECRET_OPTION.search(name):
