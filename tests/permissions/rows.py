@@ -1,0 +1,48 @@
+"""What the table is written in."""
+
+import re
+from urllib.parse import urljoin, urlsplit
+
+from django.urls import resolve
+
+# Each of these includes the one above it. The roles are held on the dataverse {lab}.
+NOBODY = frozenset()
+SUPERUSER = NOBODY | {"superuser"}
+ADMIN = SUPERUSER | {"admin"}
+CURATOR = ADMIN | {"curator"}
+CONTRIBUTOR = CURATOR | {"contributor"}
+MEMBER = CONTRIBUTOR | {"member"}
+SIGNED_IN = MEMBER | {"stranger"}
+EVERYONE = SIGNED_IN | {"guest", "preview"}
+
+PREVIEW = frozenset({"preview"})  # holds the private URL of {draft}
+SEES_DATAVERSE = MEMBER - {"contributor"}  # a contributor sees unpublished datasets, but no unpublished dataverse
+
+PLACEHOLDER = re.compile(r"\{(\w+)\}")
+
+
+class Row:
+    """A call such as `GET datasets/{draft}`, and who gets `status` for it. Everyone else must be refused.
+
+    The path is below /api/ unless it starts with a slash. `request` goes to httpx: json, content, files or data.
+    """
+
+    def __init__(self, call, allowed, status=200, **request):
+        self.call, self.allowed, self.status, self.request = call, allowed, status, request
+        self.method, path = call.split(" ")
+        self.path = path if path.startswith("/") else f"/api/{path}"
+
+    @property
+    def route(self):
+        return resolve(urlsplit(PLACEHOLDER.sub("1", self.path)).path).route, self.method
+
+    def send(self, api, names):
+        return api.request(self.method, urljoin(api.url, _filled(self.path, names)), **_filled(self.request, names))
+
+
+def _filled(value, names):
+    if isinstance(value, dict):
+        return {key: _filled(item, names) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_filled(item, names) for item in value]
+    return PLACEHOLDER.sub(lambda found: str(names[found[1]]), value) if isinstance(value, str) else value

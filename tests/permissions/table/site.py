@@ -1,0 +1,13 @@
+from tests.permissions.rows import EVERYONE, Row
+
+ROWS = [
+    Row("GET /", EVERYONE, 302),
+    Row("GET /healthz", EVERYONE),
+    Row("GET docs", EVERYONE),
+    Row("GET openapi", EVERYONE),
+    Row("GET no-such-route", EVERYONE, 404),
+    Row("GET info/version", EVERYONE),
+    Row("GET info/settings/:DatasetPublishPopupCustomText", EVERYONE),
+    Row("GET metadatablocks", EVERYONE),
+    Row("GET metadatablocks/citation", EVERYONE),
+]

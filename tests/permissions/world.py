@@ -1,0 +1,78 @@
+"""The installation that the table's calls are made in. A row names its parts in braces, as in `datasets/{draft}`."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+from django.utils import timezone
+
+from apps.users.models import User
+from tests.support.access import Group, add_provider, create_ip_group, create_role, create_shib_group, grant, user_with
+from tests.support.api import PASSWORD, data
+
+
+@dataclass(frozen=True)
+class World:
+    callers: dict
+    names: dict
+
+
+def build_world(superuser):
+    lab = superuser.create_dataverse()
+    names = {"lab": lab}  # published; the member, contributor, curator and admin have their roles on it
+    for part in (_dataverses, _datasets, _access, _site):
+        names |= part(superuser, names)
+    callers = {role: user_with(superuser, role, lab) for role in ("member", "contributor", "curator", "admin")}
+    callers |= {"guest": superuser.using(None), "stranger": superuser.create_user(), "superuser": superuser}
+    callers["preview"] = superuser.using(names["preview_token"])
+    # Noting when a token was last used is the one write that a refused call may make. Now none is due.
+    User.objects.update(last_api_use=timezone.now() + timedelta(days=1))
+    return World(callers, names)
+
+
+def _dataverses(api, names):
+    """Both are unpublished and empty. The lab's roles reach into the annex, and stop at the vault."""
+    return {
+        "annex": api.create_dataverse(names["lab"], published=False, permissionRoot=False),
+        "vault": api.create_dataverse(names["lab"], published=False),
+    }
+
+
+def _datasets(api, names):
+    """`draft` was never published, and has the private URL. `revised` has a release, and a draft after it."""
+    draft, revised = api.create_dataset(names["lab"]), api.create_dataset(names["lab"])
+    files = {
+        "draft_file": api.add_file(draft),
+        "public_file": api.add_file(revised, "public.txt", b"public"),
+        "restricted_file": api.add_file(revised, "restricted.txt", b"restricted", restrict=True),
+    }
+    api.publish(revised)
+    return files | {
+        "unreleased_file": api.add_file(revised, "unreleased.txt", b"unreleased"),
+        "draft": draft,
+        "draft_pid": api.pid(draft),
+        "revised": revised,
+        "revised_pid": api.pid(revised),
+        "preview_token": data(api.post(f"datasets/{draft}/privateUrl"))["token"],
+    }
+
+
+def _access(api, names):
+    """`bystander` is a user to be acted on, who makes no call."""
+    lab, bystander = names["lab"], api.create_user(password=PASSWORD).identifier
+    return {
+        "bystander": bystander[1:],
+        "group": Group(api, lab, bystander).alias,
+        "role": create_role(api, lab, "DownloadFile")["id"],
+        "lab_assignment": grant(api, bystander, "member", lab).rpartition("/")[2],
+        "draft_assignment": grant(api, bystander, "member", names["draft"]).rpartition("/")[2],
+    }
+
+
+def _site(api, names):
+    api.set_setting(":DatasetPublishPopupCustomText", "Publishing is final.")
+    return {
+        "global_role": data(api.get("roles/:alias?alias=member"))["id"],
+        "ip_group": create_ip_group(api, addresses=["192.0.2.1"])["alias"],
+        "shib_group": create_shib_group(api)["id"],
+        "provider": add_provider(api, "shib").rpartition("/")[2],
+    }
