@@ -1,4 +1,4 @@
-"""What is taken away is gone on the very next request, whichever process answers it."""
+"""What is taken away is gone on the very next request, whichever process answers it, and races break no rule."""
 
 import os
 import signal
@@ -90,6 +90,14 @@ def test_a_disabled_provider(site):
     assert statuses(site, site.guest, "users/:me", headers) == [200, 200]
     data(site.admin.put(f"{provider}/enabled", json=False))
     assert statuses(site, site.guest, "users/:me", headers) == [401, 401]
+
+
+def test_sign_on_attributes_arrive_as_utf_8(site):
+    provider = add_provider(site.admin, "shib")
+    assert (
+        data(site.guest.get("users/:me", headers=sign_on(unique("visitor"), sn="Żółć".encode())))["lastName"] == "Żółć"
+    )
+    data(site.admin.delete(provider))
 
 
 def at_once(calls):

@@ -103,15 +103,19 @@ def admin_pages():
 @pytest.mark.parametrize("who", sorted(EVERYONE))
 def test_django_admin_opens_only_to_a_superusers_session(world, db, who):
     api, login, pages = world.callers[who], reverse(f"{DJANGO_ADMIN}:login"), sorted(admin_pages())
+    cookies = {settings.CSRF_COOKIE_NAME: "t" * 32}
 
-    def open_to(browser, method):
-        return [page for page in pages if not browser.generic(method, page).get("Location", "").startswith(login)]
+    def open_to(method):
+        headers = {"Cookie": "; ".join(map("=".join, cookies.items())), "X-CSRFToken": "t" * 32}
+        answers = {page: api.request(method, api.url + page, headers=headers) for page in pages}
+        return [page for page, answer in answers.items() if not answer.headers.get("Location", "").startswith(login)]
 
-    browser = Client(headers={"X-Dataverse-key": api.token or ""})
-    assert open_to(browser, "GET") == []
+    assert open_to("GET") == []  # an API token is not enough
     if api.identifier:
+        browser = Client()
         browser.force_login(User.objects.get(username=api.identifier[1:]))
+        cookies[settings.SESSION_COOKIE_NAME] = browser.session.session_key
     if who == "superuser":
-        assert open_to(browser, "GET") == pages
+        assert open_to("GET") == pages
     else:
-        assert open_to(browser, "GET") == open_to(browser, "POST") == []
+        assert open_to("GET") == open_to("POST") == []

@@ -20,11 +20,6 @@ def test_the_first_sign_on_makes_the_account_that_later_ones_find(guest, provide
     assert data(guest.get("users/:me", headers=sign_on("kim")))["id"] == first["id"]
 
 
-def test_attributes_are_read_as_utf_8(client):
-    as_wsgi_gives_it = "Żółć".encode().decode("latin-1")
-    assert data(client.get("/api/users/:me", headers=sign_on(sn=as_wsgi_gives_it)))["lastName"] == "Żółć"
-
-
 def test_a_sign_on_never_takes_over_another_account(guest):
     namesake = data(guest.get("users/:me", headers=sign_on("dataverseAdmin")))
     assert (namesake["identifier"], namesake["superuser"]) == ("@dataverseAdmin1", False)
