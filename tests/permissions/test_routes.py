@@ -85,7 +85,8 @@ def methods_of(view):
 
 def test_every_route_has_a_row_and_every_row_a_route():
     served = {(route, method) for route, view in routes(get_resolver().url_patterns) for method in methods_of(view)}
-    assert served - {row.route for row in ROWS} == set(), "These need a row in tests/permissions/table/."
+    missing = [f"{method} {route}" for route, method in sorted(served - {row.route for row in ROWS})]
+    assert not missing, "\n".join(["These need a row in tests/permissions/table/:", *missing])
     assert [row.call for row in ROWS if row.route not in served] == []
 
 
