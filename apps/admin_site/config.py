@@ -1,0 +1,12 @@
+from django.contrib import admin
+from django.contrib.admin.apps import AdminConfig
+
+
+class OperatorAdminConfig(AdminConfig):
+    default_site = "apps.admin_site.site.OperatorSite"
+
+    def ready(self) -> None:
+        from django.contrib.auth.models import Group
+
+        super().ready()
+        admin.site.unregister(Group)  # Django's groups give no permission here

@@ -1,0 +1,1 @@
+"""What each app's admin.py is built from. Start at `base.ServiceAdmin`."""
