@@ -40,7 +40,7 @@ def _pid_matching(word: str) -> Q:
 @admin.register(Dataset)
 class DatasetAdmin(ServiceAdmin[Dataset]):
     section = Section.CATALOG
-    list_display = ("title", "doi", "within", "state", "created_at")
+    list_display = ("title", "doi", "within", "state")
     list_filter = (PUBLISHED_FILTER, choice_filter("draft", lambda: {"Yes": ~Q(draft=None), "No": Q(draft=None)}))
     narrow_by = ("parent_id",)
     search_fields = ("pid_key",)
@@ -74,8 +74,10 @@ class DatasetAdmin(ServiceAdmin[Dataset]):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Dataset]:
         return with_titles(super().get_queryset(request).select_related("parent__dataverse"))
 
-    def matching(self, word: str) -> Q:
-        return _pid_matching(word) | Q(pk__in=DatasetVersion.objects.filter(title__icontains=word).values("dataset_id"))
+    def matching_all(self, words: Sequence[str]) -> Q:
+        """One pass over the versions, however many words there are."""
+        titled = DatasetVersion.objects.filter(*(Q(title__icontains=word) for word in words))
+        return Q(*map(_pid_matching, words)) | Q(pk__in=titled.values("dataset_id"))
 
     def choice(self, obj: Dataset) -> tuple[str, str]:
         return str(obj.pk), f"{self.title(obj)} ({obj})"

@@ -98,7 +98,8 @@ ASSIGNEE_KINDS = {"Users": "@", "Groups": "&", "Built-in groups": ":", "Private 
 @admin.register(Assignment)
 class AssignmentAdmin(ServiceAdmin[Assignment]):
     section = Section.ACCESS
-    list_display = fields = ("assignee", "role", "on", "created_at")
+    list_display = ("assignee", "role", "on")
+    fields = (*list_display, "created_at")
     list_filter = (
         choice_filter("global role", lambda: {role.alias: Q(role=role) for role in global_roles()}),
         choice_filter("holder", lambda: {kind: Q(assignee__startswith=sign) for kind, sign in ASSIGNEE_KINDS.items()}),
@@ -118,12 +119,14 @@ class AssignmentAdmin(ServiceAdmin[Assignment]):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Assignment]:
         return with_titles(super().get_queryset(request).select_related("role", "node__dataverse"), "node__dataset__")
 
-    def matching(self, word: str) -> Q:
-        condition = super().matching(word)
-        if word[0] not in "@&":
-            for source in sources(NODE):
-                condition |= Q(node_id__in=source.model._default_manager.filter(source.matching(word)).values("pk"))
-        return condition
+    def matching_all(self, words: Sequence[str]) -> Q:
+        """Words that start with @ or & narrow by assignee. The others together name an assignee or a node."""
+        signed = [word for word in words if word[0] in "@&"]
+        others = [word for word in words if word not in signed]
+        condition = super().matching_all(others)
+        for source in sources(NODE) if others else ():
+            condition |= Q(node_id__in=source.model._default_manager.filter(source.matching_all(others)).values("pk"))
+        return super().matching_all(signed) & condition
 
     def choice(self, obj: Assignment) -> tuple[str, str]:
         return str(obj.pk), f"{obj} on {specific(obj.node)}"

@@ -61,6 +61,8 @@ def test_nodes_are_suggested_and_assignments_found_by_name_alias_title_and_doi(p
         assert pages.suggestions("node", term) == [str(node)]
         found = pages.column("roles/assignment/", "on", q=term)
         assert found == ["Shore studies (coast)" if node == lab else f"Tide gauge readings ({pid})"]
+    assert pages.column("roles/assignment/", "on", q="@dataverseAdmin shore") == ["Shore studies (coast)"]
+    assert pages.column("roles/assignment/", "on", q="@nobody shore") == []
 
 
 def test_assignees_of_every_kind_are_suggested_with_the_exact_name_first(pages, admin):

@@ -65,8 +65,12 @@ class ListingAdmin(admin.ModelAdmin[M]):
     def matching(self, word: str) -> Q:
         return reduce(or_, (Q(**{f"{column}__icontains": word}) for column in self.search_fields), Q())
 
+    def matching_all(self, words: Sequence[str]) -> Q:
+        return Q(*map(self.matching, words))
+
     def search(self, rows: QuerySet[M], term: str) -> QuerySet[M]:
-        return rows.filter(*map(self.matching, term.split()[:SEARCHED_WORDS]))
+        words = term.split()[:SEARCHED_WORDS]
+        return rows.filter(self.matching_all(words)) if words else rows
 
     def choice(self, obj: M) -> tuple[str, str]:
         """The value and the label under which a picker offers the object."""
