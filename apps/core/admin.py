@@ -28,6 +28,10 @@ MEANINGS = {
     site_settings.PUBLISH_POPUP_TEXT.name: "A text for clients to show before a dataset is published.",
     site_settings.EXCLUDE_EMAIL.name: "Whether contacts' email addresses are hidden from those who cannot edit.",
     site_settings.MAX_UPLOAD_BYTES.name: "The size of the largest file that can be uploaded, in bytes.",
+    site_settings.ZIP_UPLOAD_FILES.name: "The most files that one uploaded zip may unpack to.",
+    site_settings.ZIP_DOWNLOAD_BYTES.name: "The most bytes that one zip download may hold.",
+    site_settings.MAX_EMBARGO_MONTHS.name: "The longest embargo, in months: 0 for none, -1 for no limit.",
+    site_settings.API_TERMS.name: "The terms of use that the API shows.",
     site_settings.PID_AUTHORITY.name: "The prefix of new DOIs.",
     site_settings.PID_SHOULDER.name: "What follows the prefix in new DOIs.",
     site_settings.BLOCKED_ENDPOINTS.name: "The API routes that are blocked, such as admin,builtin-users.",
@@ -50,7 +54,7 @@ class SettingForm(ServiceForm):
         super().__init__(*args, **kwargs)
         name = self.data.get("name") or self.instance.name or self.initial.get("name", "")
         default = default_text(name)
-        self.fields["value"].help_text = MEANINGS.get(name, "") + (f" The default is {default}." if default else "")
+        self.fields["value"].help_text = MEANINGS.get(name, "") + (f" Default: {default}" if default else "")
 
     def clean_name(self) -> Any:
         return self.unused("name")

@@ -18,7 +18,7 @@ from apps.core.admin_support.pickers import NODE
 from apps.core.errors import Invalid
 from apps.core.principal import Principal
 from apps.datasets.drafts import newest_version
-from apps.datasets.models import Dataset, DatasetVersion, License
+from apps.datasets.models import Dataset, DatasetVersion, License, State
 from apps.datasets.pids import parse_pid
 from apps.datasets.services.deletion import delete_draft
 from apps.datasets.services.licenses import delete_license, save_license
@@ -28,7 +28,7 @@ from apps.metadatablocks.schema import Field
 from apps.metadatablocks.validator import as_list
 from apps.tree.admin import PUBLISHED_FILTER, assignments_panel, node_link, title_of, with_titles
 
-FOR_GOOD = "Everyone can see a released version, and it can be neither changed nor deleted."
+FOR_GOOD = "Everyone can see a released version, and it cannot be changed."
 
 
 def _pid_matching(word: str) -> Q:
@@ -98,9 +98,10 @@ class DatasetAdmin(ServiceAdmin[Dataset]):
         return node_link(dataset.parent)
 
     def state(self, dataset: Dataset) -> str:
-        if dataset.released is None:
+        if not dataset.is_published:
             return "Unpublished draft"
-        return f"Version {dataset.released.number}{' and a draft' if dataset.draft_id else ''}"
+        public = f"Version {dataset.released.number}" if dataset.released else "Deaccessioned"
+        return f"{public} and a draft" if dataset.draft_id else public
 
     def files(self, dataset: Dataset) -> str:
         return _files_link(newest_version(dataset))
@@ -149,7 +150,7 @@ class VersionAdmin(ServiceAdmin[DatasetVersion]):
         return shortened(version.title)
 
     def version(self, version: DatasetVersion) -> str:
-        return version.number
+        return f"{version.number} (deaccessioned)" if version.state == State.DEACCESSIONED else version.number
 
     @admin.display(description="dataset")
     def of(self, version: DatasetVersion) -> str | None:

@@ -4,7 +4,7 @@ from typing import Any, TypeVar
 
 from django.db.models import Model, Q, QuerySet
 
-from apps.core.admin_support.links import link_to, page_url
+from apps.core.admin_support.links import link, link_to, page_url
 from apps.core.admin_support.lists import choice_filter
 from apps.core.admin_support.panels import Panel
 from apps.core.admin_support.pickers import DATAVERSE, PickedField
@@ -31,16 +31,16 @@ def with_titles(rows: QuerySet[M], prefix: str = "") -> QuerySet[M]:
 
 
 def title_of(dataset: Any) -> str:
-    version = dataset.draft or dataset.released
-    return str(version.title) if version else ""
+    """Only a dataset whose every version is deaccessioned costs a query."""
+    return str((dataset.draft or dataset.released or dataset.versions.defer("metadata").latest("pk")).title)
 
 
 def node_link(node: Node | None) -> str | None:
     if node is None:
         return None
+    if node.kind == Kind.FILE:
+        return link(page_url("datasets.Dataset", "change", node.parent_id), node)
     found = specific(node)
-    if found.kind == Kind.FILE:
-        return str(found)
     return link_to(found, f"{title_of(found)[:80]} ({found})" if found.kind == Kind.DATASET else None)
 
 

@@ -1,5 +1,7 @@
 """Uses Django admin as a browser would: it reads a page's form, changes some values and sends the rest back."""
 
+from django.core.signals import request_finished, request_started
+from django.db import close_old_connections
 from django.test import Client
 from lxml import html
 
@@ -26,11 +28,20 @@ def typed(page):
     return values
 
 
+class CookieClient(Client):
+    def request(self, **request):
+        try:
+            return super().request(**request)
+        finally:  # Django's client connects these again, and the next API call would end the test's transaction
+            request_started.disconnect(close_old_connections)
+            request_finished.disconnect(close_old_connections)
+
+
 class Pages:
     """Paths are relative to /admin/."""
 
     def __init__(self, **meta):
-        self.client = Client(enforce_csrf_checks=True, **meta)
+        self.client = CookieClient(enforce_csrf_checks=True, **meta)
 
     def get(self, path, **query):
         return self.client.get(path if path.startswith("/") else f"/admin/{path}", query or None, follow=True)

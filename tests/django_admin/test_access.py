@@ -45,6 +45,17 @@ def test_a_role_is_granted_shown_with_its_user_and_revoked(pages, admin, strange
     assert [event["verb"] for event in events[:2]] == ["role_revoked", "role_granted"]
 
 
+def test_access_to_a_file_is_listed_and_revoked(pages, admin, stranger):
+    dataset = admin.create_dataset()
+    file = admin.add_file(dataset, restrict=True)
+    admin.publish(dataset)
+    data(admin.put(f"access/datafile/{file}/grantAccess/{stranger.identifier}"))
+    user = pages.find("users/user", stranger.identifier)
+    assert pages.column(user, "on") == [f"File {file}"]
+    pages.press(user, "Revoke")
+    refusal(stranger.get(f"access/datafile/{file}"), 403)
+
+
 @pytest.mark.parametrize(("assignee", "cause"), [("@nobody", "not found"), ("@dataverseAdmin", "already has")])
 def test_a_refused_grant_keeps_its_choices(pages, assignee, cause):
     page = grant(pages, assignee, "admin", "root")

@@ -67,6 +67,15 @@ def test_a_dataset_is_published_and_its_draft_deleted(pages, admin):
     assert [v["versionMinorNumber"] for v in data(admin.get(f"datasets/{dataset}/versions"))] == [1, 0]
 
 
+def test_a_deaccessioned_dataset_keeps_its_title(pages, admin):
+    dataset = admin.create_dataset()
+    admin.publish(dataset)
+    data(admin.post(f"datasets/{dataset}/versions/1.0/deaccession", json={"deaccessionReason": "Faulty gauge"}))
+    assert pages.column("datasets/dataset/", "state") == ["Deaccessioned"]
+    assert pages.column(pages.find("datasets/dataset", "gauge"), "version") == ["1.0 (deaccessioned)"]
+    assert pages.column("datasets/dataset/", "title") == ["Tide gauge readings"]
+
+
 def test_a_version_shows_its_metadata_as_text_and_links_to_its_own_files(pages, admin):
     dataset = admin.create_dataset(title="<b>Tides</b>")
     admin.add_file(dataset, "first.txt")
