@@ -18,8 +18,7 @@ from apps.roles.permissions import EVERYTHING, parse_permissions
 from apps.roles.repositories import global_roles
 from apps.roles.services.assignments import grant_role, revoke_role
 from apps.roles.services.definitions import RoleDetails, create_role, delete_role, update_role
-from apps.tree.admin import dataverse_field, node_link, specific, with_titles
-from apps.tree.models import Kind, Node
+from apps.tree.admin import dataverse_field, node_field, node_link, specific, with_titles
 
 
 class RoleForm(ServiceForm):
@@ -79,12 +78,7 @@ class RoleAdmin(ServiceAdmin[Role]):
 class AssignmentForm(ServiceForm):
     assignee = assignee_field()
     role = PickedField(ROLE, Role.objects.all(), "A role's name")
-    node = PickedField(
-        NODE,
-        Node.objects.exclude(kind=Kind.FILE),
-        "A dataverse's name or alias, or a dataset's title or DOI",
-        label="On",
-    )
+    node = node_field(label="On")
 
 
 def _revoke(principal: Principal, assignment: Assignment) -> None:

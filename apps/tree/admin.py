@@ -7,7 +7,7 @@ from django.db.models import Model, Q, QuerySet
 from apps.core.admin_support.links import link, link_to, page_url
 from apps.core.admin_support.lists import choice_filter
 from apps.core.admin_support.panels import Panel
-from apps.core.admin_support.pickers import DATAVERSE, PickedField
+from apps.core.admin_support.pickers import DATAVERSE, NODE, PickedField
 from apps.tree.models import Kind, Node
 
 M = TypeVar("M", bound=Model)
@@ -46,6 +46,11 @@ def node_link(node: Node | None) -> str | None:
 
 def dataverse_field(**options: Any) -> PickedField:
     return PickedField(DATAVERSE, Node.objects.filter(kind=Kind.DATAVERSE), "A dataverse's name or alias", **options)
+
+
+def node_field(**options: Any) -> PickedField:
+    hint = "A dataverse's name or alias, or a dataset's title or DOI"
+    return PickedField(NODE, Node.objects.exclude(kind=Kind.FILE), hint, **options)
 
 
 def assignments_panel(node: Node) -> Panel:

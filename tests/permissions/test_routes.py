@@ -100,7 +100,6 @@ def admin_pages():
             yield reverse(f"{DJANGO_ADMIN}:{name}", kwargs=values)
 
 
-@pytest.mark.skipif(DJANGO_ADMIN not in get_resolver().namespace_dict, reason="Django admin is not mounted.")
 @pytest.mark.parametrize("who", sorted(EVERYONE))
 def test_django_admin_opens_only_to_a_superusers_session(world, db, who):
     api, login, pages = world.callers[who], reverse(f"{DJANGO_ADMIN}:login"), sorted(admin_pages())
