@@ -1,6 +1,6 @@
 """Reads of files by id, and the rule for who may see them and have their bytes."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -26,9 +26,11 @@ class FileHistory:
         return next((entry for entry in self.entries if version_id and entry.is_in(version_id)), None)
 
 
-def find_files(file_ids: Iterable[int]) -> dict[int, FileHistory]:
+def find_files(file_ids: Collection[int]) -> dict[int, FileHistory]:
     """Those that exist. This serves use cases, which authorize; readers go through a FileGate."""
     found: dict[int, FileHistory] = {}
+    if not file_ids:
+        return found
     for entry in FileEntry.objects.filter(file_id__in=file_ids).select_related("file", "dataset").order_by("-pk"):
         found.setdefault(entry.file_id, FileHistory(entry.file, entry.dataset, [])).entries.append(entry)
     return found

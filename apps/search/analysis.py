@@ -12,6 +12,7 @@ UNSPACED = (
     "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u4dbf\u4e00-\u9fff\uac00-\ud7af\U00020000-\U0003134f"
 )
 TOKEN = re.compile(rf"(?=\w)[{UNSPACED}]|[^\W_{UNSPACED}]{{1,64}}")
+ASCII_TOKEN = re.compile("[a-z0-9]{1,64}")  # the same, and several times faster
 ACCENTS = re.compile("[\u0300-\u036f\u0591-\u05c7\u064b-\u065f]")
 POSSESSIVE = re.compile(r"(?<=\w)['\u2019]s\b")
 MARKUP = re.compile(r"</?[A-Za-z][^<>]{0,2000}>")
@@ -28,7 +29,9 @@ def fold(text: str) -> str:
 
 
 def spellings(text: str) -> list[str]:
-    return TOKEN.findall(POSSESSIVE.sub("", fold(text)))
+    folded = fold(text)
+    folded = POSSESSIVE.sub("", folded) if "'" in folded or not folded.isascii() else folded
+    return (ASCII_TOKEN if folded.isascii() else TOKEN).findall(folded)
 
 
 @lru_cache(maxsize=50_000)

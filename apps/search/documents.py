@@ -8,6 +8,7 @@ edit reindexes no file.
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import lru_cache
 
 from apps.datasets.licensing import all_licenses
 from apps.datasets.models import Dataset, DatasetLock, DatasetVersion, LockType, State
@@ -45,6 +46,24 @@ FACETED = {
 }
 
 
+def _read(target: IndexField, value: str, whole: bool) -> tuple[str, str, list[str], str]:
+    """A value's tokens for the columns WORDS, FIELDED and EXACT, and the value as a facet shows it."""
+    value, words, fielded, exact = value.strip(), "", "", [target.present]
+    if target.form is Form.TEXT and (tokens := spellings(value)):
+        stems, prefix = [*map(stem, tokens)], target.stem("")
+        words, fielded = f"{' '.join(stems)} {GAP} ", f"{prefix}{(' ' + prefix).join(stems)} {GAP} "
+        exact += [start + token for start in (target.spelling(""), ANY_TEXT.spelling("")) for token in tokens]
+    elif target.form is Form.NUMBER and NUMBER.fullmatch(value):
+        exact.append(target.ordered(float(value)))
+    elif target.form is Form.DATE and (moment := calendar_date(value)):
+        exact += [target.ordered(moment.replace(tzinfo=UTC).timestamp()), target.whole(value)]
+        value = str(moment.year)
+    return words, fielded, [*exact, target.whole(value)] if whole else exact, value[: fields.LONGEST_EXACT]
+
+
+_read_short = lru_cache(maxsize=5000)(_read)
+
+
 @dataclass
 class _Tokens:
     words: list[str] = field(default_factory=list)
@@ -53,25 +72,13 @@ class _Tokens:
     facets: dict[str, list[str]] = field(default_factory=dict)
 
     def add(self, target: IndexField, value: str, *, facet: bool = False, whole: bool = True) -> None:
-        value = value.strip()
-        self.exact.add(target.present)
-        if target.form is Form.TEXT:
-            tokens = spellings(value)
-            stems = [stem(token) for token in tokens]
-            self.words += [*stems, GAP]
-            self.fielded += [*map(target.stem, stems), GAP]
-            self.exact.update(map(target.spelling, tokens), map(ANY_TEXT.spelling, tokens))
-        elif target.form is Form.NUMBER and NUMBER.fullmatch(value):
-            self.exact.add(target.ordered(float(value)))
-        elif target.form is Form.DATE and (moment := calendar_date(value)):
-            self.exact.update([target.ordered(moment.replace(tzinfo=UTC).timestamp()), target.whole(value)])
-            value = str(moment.year)
-        if whole or facet:
-            self.exact.add(target.whole(value))
-        if facet and (shown := value[: fields.LONGEST_EXACT]) not in self.facets.setdefault(
-            facet_column(target.name), []
-        ):
-            self.facets[facet_column(target.name)].append(shown)
+        # Short values repeat from dataset to dataset, and most of a reindex would go into reading them again.
+        words, fielded, exact, shown = (_read_short if len(value) < 50 else _read)(target, value, whole or facet)
+        self.words.append(words)
+        self.fielded.append(fielded)
+        self.exact.update(exact)
+        if facet and shown not in (values := self.facets.setdefault(facet_column(target.name), [])):
+            values.append(shown)
 
     def put(self, **values: object) -> None:
         """Values of the built-in fields. A list repeats its field, and what is empty is left out."""
@@ -83,7 +90,7 @@ class _Tokens:
 
     def mention(self, text: str) -> None:
         """Findable by a plain query, but in no field."""
-        self.words += [*map(stem, spellings(text)), GAP]
+        self.words.append(" ".join([*map(stem, spellings(text)), GAP, ""]))
 
 
 @dataclass
@@ -190,9 +197,9 @@ class Batch:
                 name=f"{fold(name.strip())[:200]} {number:020}",
                 date=_instant(dated, number),
                 modified=_instant(modified, number),
-                words=" ".join(tokens.words),
+                words="".join(tokens.words).rstrip(),
                 heading=" ".join(map(stem, spellings(name))),
-                fielded=" ".join(tokens.fielded),
+                fielded="".join(tokens.fielded).rstrip(),
                 exact=list(tokens.exact),
                 facets=tokens.facets,
             )

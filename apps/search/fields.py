@@ -2,7 +2,8 @@
 
 import struct
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import IntEnum, auto
+from functools import cache, lru_cache
 
 from apps.metadatablocks.definitions import FieldType
 from apps.metadatablocks.schema import Field, Schema
@@ -10,7 +11,7 @@ from apps.metadatablocks.schema import Field, Schema
 LONGEST_EXACT = 300
 
 
-class Form(Enum):
+class Form(IntEnum):
     TEXT = auto()  # matched by its words
     WHOLE = auto()  # matched whole and to the letter, as a facet shows it
     KEYWORD = auto()  # matched whole, in any letter case
@@ -67,6 +68,7 @@ ALIASES = {
 FORMS = {FieldType.INT: Form.NUMBER, FieldType.FLOAT: Form.NUMBER, FieldType.DATE: Form.DATE}
 
 
+@lru_cache(maxsize=2000)
 def metadata_field(field: Field) -> IndexField:
     return IndexField(field.name, FORMS.get(field.definition.type, Form.TEXT))
 
@@ -83,6 +85,7 @@ def named_fields(schema: Schema, name: str) -> list[IndexField]:
     return [IndexField(base, Form.WHOLE)] if suffix in ("s", "ss") and base in schema.fields else []
 
 
+@cache
 def facet_column(name: str) -> str:
     return "".join(letter if letter.isascii() and letter.isalnum() else f"_{ord(letter):x}_" for letter in name)
 

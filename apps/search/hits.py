@@ -1,8 +1,11 @@
 """Loads hits from the database, and drops any that the index should no longer have given."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import TypeVar
+
+from django.db.models import Model, QuerySet
 
 from apps.datasets.models import Dataset, DatasetLock, DatasetVersion, LockType
 from apps.dataverses.models import Dataverse
@@ -39,6 +42,7 @@ class FileHit:
     downloadable: bool
 
 
+M = TypeVar("M", bound=Model)
 Hit = DataverseHit | DatasetHit | FileHit
 
 
@@ -47,20 +51,23 @@ def load_hits(viewer: Viewer, found: Sequence[tuple[int, float]]) -> list[Hit]:
     return list(_Loader(viewer, found).hits()) if found else []
 
 
+def _by_id(rows: QuerySet[M], ids: Collection[int | None]) -> dict[int | None, M]:
+    """Most pages lack some kind of hit, and building a query takes longer than running it."""
+    return {row.pk: row for row in rows.filter(pk__in=ids)} if ids else {}
+
+
 class _Loader:
     def __init__(self, viewer: Viewer, found: Sequence[tuple[int, float]]) -> None:
         self.viewer, self.found = viewer, found
         node_ids = {node_of(number) for number, _ in found}
         with_versions = Dataset.objects.select_related("draft", "released")
-        self.datasets = with_versions.in_bulk(node_ids)
+        self.datasets = _by_id(with_versions, node_ids)
         self.files = find_files(node_ids - set(self.datasets))
-        self.datasets |= with_versions.in_bulk(
-            {history.dataset.pk for history in self.files.values()} - set(self.datasets)
-        )
-        parent_ids = {dataset.parent_id for dataset in self.datasets.values()}
-        self.dataverses = Dataverse.objects.in_bulk((node_ids - set(self.datasets) - set(self.files)) | parent_ids)
-        above = {self.dataverses[pk].parent_id for pk in node_ids if pk in self.dataverses}
-        self.dataverses |= Dataverse.objects.in_bulk(above - {None, *self.dataverses})
+        self.datasets |= _by_id(with_versions, {one.dataset.pk for one in self.files.values()} - set(self.datasets))
+        others = node_ids - set(self.datasets) - set(self.files)
+        self.dataverses = _by_id(Dataverse.objects.all(), others | {one.parent_id for one in self.datasets.values()})
+        above = {self.dataverses[pk].parent_id for pk in others if pk in self.dataverses}
+        self.dataverses |= _by_id(Dataverse.objects.all(), above - {None, *self.dataverses})
         private = {node_of(number) for number, _ in found if not is_public(number)}
         self.permitted = viewer.sees_unpublished(
             [
@@ -69,12 +76,10 @@ class _Loader:
                 *(history.dataset for pk, history in self.files.items() if pk in private),
             ]
         )
-        locks = DatasetLock.objects.filter(dataset_id__in=private, type=LockType.IN_REVIEW)
-        self.in_review = set(locks.values_list("dataset_id", flat=True))
-        first_versions = DatasetVersion.objects.filter(
-            pk__in={one.file.first_version_id for one in self.files.values()}
-        )
-        self.released_at = dict(first_versions.values_list("pk", "released_at"))
+        locks = DatasetLock.objects.filter(dataset_id__in=private, type=LockType.IN_REVIEW) if private else ()
+        self.in_review = {lock.dataset_id for lock in locks}
+        first_ids = {history.file.first_version_id for history in self.files.values()}
+        self.first_versions = _by_id(DatasetVersion.objects.only("released_at"), first_ids)
         self.gates = {pk: FileGate(viewer.principal, dataset) for pk, dataset in self.datasets.items()}
 
     def hits(self) -> Iterator[Hit]:
@@ -103,7 +108,8 @@ class _Loader:
         entry = version and history.entry_in(version.pk)
         if not (dataset and version and entry):
             return None
-        published_at = self.released_at.get(history.file.first_version_id)
+        first = self.first_versions.get(history.file.first_version_id)
+        published_at = first.released_at if first else None
         return FileHit(score, entry, dataset, version, published_at, self.gates[dataset.pk].may_download(history))
 
     def _version(self, dataset: Dataset, public: bool) -> DatasetVersion | None:
