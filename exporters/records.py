@@ -43,6 +43,39 @@ class LicenseRecord:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class StatisticsRecord:
+    mean: float | None  # None if it overflows
+    median: float
+    minimum: float
+    maximum: float
+    stdev: float | None  # of a sample, so None for a single value
+    mode: float | None  # the least of the commonest values, or None if no value repeats
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class CategoryRecord:
+    """A value that has a label."""
+
+    value: str
+    label: str
+    frequency: int
+    missing: bool = False
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class VariableRecord:
+    name: str
+    numeric: bool
+    valid: int
+    invalid: int
+    label: str = ""
+    continuous: bool = False
+    format_name: str = ""  # float (single precision) or date, where the file says so
+    statistics: StatisticsRecord | None = None
+    categories: Sequence[CategoryRecord] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class FileRecord:
     """A file as one version lists it."""
 

@@ -1,0 +1,1 @@
+"""Describes the variables of tabular files, in the background."""

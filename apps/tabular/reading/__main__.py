@@ -1,0 +1,72 @@
+"""The reader's process: `FORMAT SOURCE TAB ENCODING SECONDS`. It writes TAB, and prints the description as JSON."""
+
+import os
+import resource
+import signal
+import sys
+import threading
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import orjson
+
+from apps.core import limits
+from apps.tabular.formats import Format
+from apps.tabular.reading.describing import describe
+from apps.tabular.reading.tables import Table, Unreadable
+
+
+def open_table(form: Format, path: Path, encoding: str) -> Table:
+    """Each library is loaded only for its own format."""
+    if form is Format.DELIMITED:
+        from apps.tabular.reading.delimited import read_delimited
+
+        return read_delimited(path, encoding)
+    if form is Format.EXCEL:
+        from apps.tabular.reading.excel import read_excel
+
+        return read_excel(path)
+    from apps.tabular.reading.statistical import read_spss, read_spss_portable, read_stata
+
+    if form is Format.SPSS_PORTABLE:
+        return read_spss_portable(path)
+    return read_stata(path, encoding) if form is Format.STATA else read_spss(path, encoding)
+
+
+def report(form: Format, source: Path, tab_path: Path, encoding: str) -> dict[str, Any]:
+    try:
+        table = open_table(form, source, encoding)
+        with tab_path.open("w", encoding="utf-8", errors="replace", newline="") as tab:
+            cases, variables = describe(table, tab)
+    except Unreadable as error:
+        return {"problem": str(error)}
+    except MemoryError:
+        return {"problem": f"Reading it takes more than {limits.TABULAR_MEMORY_BYTES:,} bytes of memory."}
+    except Exception as error:
+        if isinstance(error, OSError) and error.errno:
+            return {"problem": f"The server could not finish reading it: {error.strerror}."}
+        # A library's own message may quote the data.
+        return {"problem": f"It is damaged, or is not {form.value} ({type(error).__name__})."}
+    return {"cases": cases, "variables": variables, "notes": table.notes}
+
+
+def confine(seconds: int) -> None:
+    """The kernel holds these limits, so they work on native code and with the worker gone."""
+    os.nice(10)
+    signal.alarm(seconds)
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    with suppress(ValueError, OSError):  # macOS has no such limit, and an operator may have set a lower one
+        resource.setrlimit(resource.RLIMIT_AS, (limits.TABULAR_MEMORY_BYTES, limits.TABULAR_MEMORY_BYTES))
+    threading.Thread(target=end_with_worker, daemon=True).start()
+
+
+def end_with_worker() -> None:
+    os.read(sys.stdin.fileno(), 1)  # the worker writes nothing, and holds the pipe open while it lives
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    name, source, tab, encoding, seconds = sys.argv[1:]
+    confine(int(seconds))
+    sys.stdout.buffer.write(orjson.dumps(report(Format[name], Path(source), Path(tab), encoding)))
