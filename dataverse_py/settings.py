@@ -38,6 +38,7 @@ INSTALLED_APPS = [
     "apps.dataverses",
     "apps.datasets",
     "apps.files",
+    "apps.tabular",
     "apps.links",
     "apps.search",
     "apps.savedsearches",
@@ -49,6 +50,8 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "django_tasks",
+    "django_tasks_db",
     "rest_framework",
     "drf_spectacular",
     "drf_spectacular_sidecar",
@@ -84,6 +87,9 @@ SESSION_COOKIE_PATH = CSRF_COOKIE_PATH = "/admin/"
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SITE_URL.startswith("https:")
 CSRF_TRUSTED_ORIGINS = [CONFIGURED_SITE_URL] if CONFIGURED_SITE_URL else []
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
+
+# A task is a row, so it is queued if and only if the transaction that asked for it commits.
+TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
 
 AUTH_USER_MODEL = "users.User"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.Argon2PasswordHasher"]

@@ -13,6 +13,7 @@ from django.urls import get_resolver
 from gunicorn.app.base import BaseApplication
 
 from apps.core.errors import Unavailable
+from apps.operations.supervision import Master
 
 THREADS = 8
 
@@ -55,6 +56,9 @@ class Server(BaseApplication):
         }
         logging.getLogger("gunicorn.error").addFilter(_worth_logging)
         super().__init__()
+
+    def run(self) -> None:
+        Master(self).run()
 
     def load_config(self) -> None:
         for name, value in self.options.items():

@@ -1,0 +1,16 @@
+from typing import Any
+
+from django_tasks_db.models import DBTaskResult
+
+from apps.core.commands import DomainCommand
+from apps.operations.worker import Worker
+
+
+class Command(DomainCommand):
+    help = "Run a background worker alone. `serve` has one of its own."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        DBTaskResult.objects.exists()  # a wrong home folder or database is reported, not waited for
+        self.stdout.write("Waiting for tasks.")
+        self.stdout.flush()
+        Worker().run()

@@ -1,0 +1,102 @@
+"""Takes tasks from django-tasks' table and runs them.
+
+A running task is leased: its `run_after` says when others may take its worker for dead.
+"""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import timedelta
+from threading import Event, Thread
+from typing import Any
+
+from django.db import Error as DatabaseError
+from django.db import connection
+from django.db.models import QuerySet
+from django.utils import timezone
+from django_tasks import TaskContext, TaskResultStatus
+from django_tasks_db.models import DBTaskResult
+
+from apps.core import limits
+
+LEASE = timedelta(seconds=30)
+RETRY_DELAY = timedelta(seconds=15)
+KEEP_SUCCESSFUL = timedelta(hours=1)
+KEEP_FAILED = timedelta(days=14)
+
+logger = logging.getLogger(__name__)
+
+
+class WorkerDied(Exception):
+    """Recorded on a task whose worker stopped renewing the lease."""
+
+
+def run_next_task(worker: str) -> bool:
+    """Returns whether there was one. Looking only reads, so an idle worker never takes SQLite's write lock."""
+    row = DBTaskResult.objects.ready().first()
+    if row is None:
+        return False
+    now, earlier = timezone.now(), row.worker_ids
+    claim = {"status": TaskResultStatus.RUNNING, "started_at": now, "run_after": now + LEASE}
+    if _unchanged(row).update(**claim, worker_ids=[*earlier, worker]):
+        row.refresh_from_db()
+        try:
+            with _leased(row):
+                row.set_successful(_call(row))
+        except Exception as error:
+            logger.exception("The task %s failed on attempt %d.", row.task_path, len(row.worker_ids))
+            _retry_or_fail(row, error, RETRY_DELAY * len(row.worker_ids))
+        except (SystemExit, KeyboardInterrupt):
+            with suppress(DatabaseError):  # the lease then runs out instead
+                _unchanged(row).update(status=TaskResultStatus.READY, run_after=now, worker_ids=earlier)
+            raise
+    return True
+
+
+def recover_abandoned_tasks() -> None:
+    for row in list(DBTaskResult.objects.running().filter(run_after__lt=timezone.now())):
+        logger.warning("The worker of the task %s died on attempt %d.", row.task_path, len(row.worker_ids))
+        _retry_or_fail(row, WorkerDied(), timedelta())
+
+
+def prune_finished_tasks() -> None:
+    now, tasks = timezone.now(), DBTaskResult.objects
+    old = tasks.successful().filter(finished_at__lt=now - KEEP_SUCCESSFUL)
+    old |= tasks.failed().filter(finished_at__lt=now - KEEP_FAILED)
+    if old.exists():
+        old.delete()
+
+
+def _unchanged(row: DBTaskResult[Any, Any]) -> QuerySet[DBTaskResult[Any, Any]]:
+    """The row, unless another worker has moved it on since it was read."""
+    return DBTaskResult.objects.filter(pk=row.pk, status=row.status, started_at=row.started_at)
+
+
+def _call(row: DBTaskResult[Any, Any]) -> Any:
+    task, result = row.task, row.task_result
+    context = [TaskContext(task_result=result)] if task.takes_context else []
+    return task.call(*context, *result.args, **result.kwargs)
+
+
+def _retry_or_fail(row: DBTaskResult[Any, Any], error: Exception, delay: timedelta) -> None:
+    if len(row.worker_ids) < limits.TASK_ATTEMPTS:
+        _unchanged(row).update(status=TaskResultStatus.READY, run_after=timezone.now() + delay)
+    else:
+        row.set_failed(error)
+
+
+@contextmanager
+def _leased(row: DBTaskResult[Any, Any]) -> Iterator[None]:
+    done, running = Event(), _unchanged(row)
+
+    def renew() -> None:
+        while not done.wait(LEASE.total_seconds() / 4):
+            with suppress(DatabaseError):  # the next renewal may get through
+                running.update(run_after=timezone.now() + LEASE)
+            connection.close()
+
+    Thread(target=renew, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()

@@ -1,0 +1,75 @@
+"""Keeps one background worker alive beside gunicorn's own."""
+
+import logging
+import os
+import signal
+import time
+from contextlib import suppress
+from threading import Thread
+from typing import NoReturn
+
+from gunicorn.arbiter import Arbiter
+
+from apps.operations.worker import Worker
+
+RESTART_SECONDS = 2
+STOP_SECONDS = 5
+
+logger = logging.getLogger(__name__)
+
+
+class Master(Arbiter):
+    task_worker = 0
+    next_start = 0.0
+
+    def manage_workers(self) -> None:
+        """gunicorn calls this every second, and whenever a child ends."""
+        super().manage_workers()
+        if not self._task_worker_lives() and self.next_start <= time.monotonic():
+            if self.next_start:
+                logger.error("The background worker died, and is started again.")
+            self.next_start = time.monotonic() + RESTART_SECONDS
+            self.task_worker = os.fork()
+            if not self.task_worker:
+                self._become_task_worker()
+
+    def stop(self, graceful: bool = True) -> None:
+        self._signal_task_worker(signal.SIGTERM)
+        super().stop(graceful)
+        deadline = time.monotonic() + STOP_SECONDS
+        while self._task_worker_lives() and time.monotonic() < deadline:
+            time.sleep(0.02)
+        self._signal_task_worker(signal.SIGKILL)
+
+    def _task_worker_lives(self) -> bool:
+        with suppress(ChildProcessError):  # gunicorn reaps any child
+            if self.task_worker and os.waitpid(self.task_worker, os.WNOHANG)[0] == 0:
+                return True
+        self.task_worker = 0
+        return False
+
+    def _signal_task_worker(self, number: signal.Signals) -> None:
+        if self._task_worker_lives():
+            os.kill(self.task_worker, number)
+
+    def _become_task_worker(self) -> NoReturn:
+        try:
+            for number in (*self.SIGNALS, signal.SIGCHLD):
+                signal.signal(number, signal.SIG_DFL)
+            for number in (signal.SIGHUP, signal.SIGUSR1):  # these are for gunicorn, if sent to the whole group
+                signal.signal(number, signal.SIG_IGN)
+            for listener in self.LISTENERS:
+                listener.close()
+            Thread(target=_end_with, args=[self.pid], daemon=True).start()
+            Worker().run()
+        finally:
+            os._exit(0)  # never back into the master's loop
+
+
+def _end_with(master: int) -> NoReturn:
+    """A master that is killed outright cannot say so."""
+    while os.getppid() == master:
+        time.sleep(0.5)
+    os.kill(os.getpid(), signal.SIGTERM)
+    time.sleep(STOP_SECONDS)
+    os._exit(1)
