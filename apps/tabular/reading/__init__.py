@@ -1,1 +1,1 @@
-"""Reads a table and summarizes it. It imports no Django, and runs in a process of its own: see `apps.tabular.reader`."""
+"""Reads a table and summarizes it. It imports no Django: `apps.tabular.reader` runs it as a process of its own."""

@@ -61,7 +61,11 @@ def _split_header(rows: Iterator[Row], notes: list[str]) -> tuple[list[str], Ite
         return [""] * len(header), chain(opening[start:], rows)
     if numbers:
         notes.append(f"Row {number:,} was taken as the header, though it has numbers in {naming_columns(numbers)}.")
-    return header, chain(opening[start + 1 :], rows)
+    body = opening[start + 1 :]
+    numbers_in = [sum(map(is_number, cells)) for _, cells in body[:5]]
+    if len(body) > 1 and not numbers_in[0] and all(numbers_in[1:]):
+        notes.append(f"Row {body[0][0]:,} has no numbers, and may hold units or labels, but was counted as a case.")
+    return header, chain(body, rows)
 
 
 def _title_rows(opening: Sequence[list[str]]) -> int:
@@ -70,7 +74,8 @@ def _title_rows(opening: Sequence[list[str]]) -> int:
     for index, cells in enumerate(opening):
         filled = sum(map(bool, cells))
         is_comment = cells[0].startswith("#") and _extent(cells) < usual
-        if not is_comment and 2 * _extent(cells) > usual and (filled > 1 or usual <= 2):
+        # A header may leave some columns unnamed, but a row of captions above it leaves most.
+        if not is_comment and 2 * _extent(cells) > usual and 2 * filled >= usual:
             return 0 if 2 * sum(map(is_number, cells)) >= filled else index
     return 0
 
