@@ -89,7 +89,8 @@ def file_json(file: FileRecord, version_id: int) -> Json:
         "previousDataFileId": file.previous_id,
         "md5": file.md5,
         "checksum": {"type": "MD5", "value": file.md5},  # dvuploader reads these two by position
-        "tabularData": False,
+        "tabularData": file.table_status == "described",
+        **(_tabular_json(file) if file.table_status else {}),
         "creationDate": _day(file.created_at),
         "publicationDate": _day(file.published_at),
         "lastUpdateTime": file.updated_at,
@@ -110,6 +111,18 @@ def file_json(file: FileRecord, version_id: int) -> Json:
 def rights_json(spdx_id: str) -> Json:
     scheme = {"rightsIdentifierScheme": "SPDX", "schemeUri": "https://spdx.org/licenses/", "languageCode": "en"}
     return {"rightsIdentifier": spdx_id, **scheme} if spdx_id else {}
+
+
+def _tabular_json(file: FileRecord) -> Json:
+    """The original is the file itself here, but clients look for it under these keys."""
+    original = {
+        "originalFileFormat": file.content_type,
+        "originalFormatLabel": file.friendly_type,
+        "originalFileSize": file.size,
+        "originalFileName": file.label,
+    }
+    report = {"status": file.table_status, "reason": file.table_reason or None, "notes": file.table_notes or None}
+    return {**(original if file.table_status == "described" else {}), "ingest": present(report)}
 
 
 def _license_json(license: LicenseRecord) -> Json:

@@ -76,6 +76,23 @@ class VariableRecord:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class TableRecord:
+    """A tabular file as one version lists it, with its variables."""
+
+    file_id: int
+    label: str
+    content_type: str
+    download_url: str
+    cases: int
+    variable_count: int
+    variables: Iterable[tuple[int, VariableRecord]]  # each with its id; read from the database anew on each pass
+    directory: str = ""
+    description: str = ""
+    categories: Sequence[str] = ()
+    notes: Sequence[str] = ()  # what had to be assumed in reading it
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class FileRecord:
     """A file as one version lists it."""
 
@@ -99,6 +116,9 @@ class FileRecord:
     embargo_reason: str = ""
     previous_id: int | None = None  # the file that this one replaced
     root_id: int | None = None  # the first file of that line
+    table_status: str | None = None  # queued, described or failed; None for an ordinary file
+    table_reason: str | None = None  # why it failed
+    table_notes: Sequence[str] | None = None
     revision: int = 1
 
 
@@ -135,6 +155,7 @@ class VersionRecord:
     license: LicenseRecord | None  # None under custom terms
     terms: Mapping[str, str]  # by the Native API's names: termsOfUse, termsOfAccess, disclaimer, ...
     files: Iterable[FileRecord]  # read from the database anew on each pass
+    tables: Iterable[TableRecord] = ()  # the described files that are neither restricted nor embargoed
     file_access_request: bool = False
     note: str = ""
     return_reason: str = ""  # why a curator sent this draft back

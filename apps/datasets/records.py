@@ -14,6 +14,7 @@ from apps.dataverses.repositories import publisher
 from apps.files.records import VersionFiles
 from apps.metadatablocks.native_form import without_emails, write_blocks
 from apps.metadatablocks.repositories import current_schema
+from apps.tabular.records import PublicTables
 from apps.tree.models import Node
 from exporters.records import DatasetRecord, Fields, LicenseRecord, VersionRecord
 
@@ -60,6 +61,7 @@ def version_record(dataset: Dataset, version: DatasetVersion, *, emails: bool) -
         license=_license_record(all_licenses()[version.license_id]) if version.license_id else None,
         terms=version.terms,
         files=VersionFiles(dataset, version),
+        tables=PublicTables(dataset, version),
         file_access_request=version.file_access_request,
         note=version.note,
         return_reason=version.return_reason,

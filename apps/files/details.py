@@ -17,6 +17,7 @@ class FileDetails:
     description: str | None = None
     categories: Sequence[str] | None = None
     restricted: bool | None = None
+    tab_ingest: bool | None = None  # false keeps a new file's variables from being described
 
     def cleaned(self, *, default_label: str | None = None) -> Self:
         label = self.label or default_label

@@ -70,6 +70,6 @@ def undo_draft_changes(draft: DatasetVersion) -> None:
 
 def erase_files(files: QuerySet[DataFile]) -> None:
     """Delete the rows, and the bytes once that is committed. A crash between the two leaves only unused bytes."""
-    while batch := dict(files.values_list("pk", "storage_key")[:ERASE_BATCH]):
-        DataFile.objects.filter(pk__in=batch).delete()
-        transaction.on_commit(partial(discard, list(batch.values())))
+    while batch := list(files.values_list("pk", "storage_key", "table__tab_key")[:ERASE_BATCH]):
+        DataFile.objects.filter(pk__in=[pk for pk, *_ in batch]).delete()
+        transaction.on_commit(partial(discard, [key for _, *keys in batch for key in keys if key]))

@@ -35,6 +35,9 @@ COLUMNS = {
     "root_id": "file__root_file_id",
     "created_at": "file__created_at",
     "published_at": "file__first_version__released_at",
+    "table_status": "file__table__status",
+    "table_reason": "file__table__reason",
+    "table_notes": "file__table__notes",
 }
 
 

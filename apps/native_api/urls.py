@@ -22,6 +22,7 @@ from apps.native_api.resources import (
     review,
     roles,
     search,
+    tables,
     users,
     versions,
 )
@@ -48,6 +49,7 @@ urlpatterns = fixed_words_first(
         *review.routes,
         *roles.routes,
         *search.routes,
+        *tables.routes,
         *users.routes,
         *versions.routes,
     ]

@@ -8,13 +8,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
 from threading import Event, Thread
-from typing import Any
+from typing import Any, cast
 
 from django.db import Error as DatabaseError
 from django.db import connection
 from django.db.models import QuerySet
 from django.utils import timezone
-from django_tasks import TaskContext, TaskResultStatus
+from django_tasks import TaskContext, TaskResult, TaskResultStatus
 from django_tasks_db.models import DBTaskResult
 
 from apps.core import limits
@@ -73,7 +73,7 @@ def _unchanged(row: DBTaskResult[Any, Any]) -> QuerySet[DBTaskResult[Any, Any]]:
 
 
 def _call(row: DBTaskResult[Any, Any]) -> Any:
-    task, result = row.task, row.task_result
+    task, result = row.task, cast(TaskResult[Any], row.task_result)
     context = [TaskContext(task_result=result)] if task.takes_context else []
     return task.call(*context, *result.args, **result.kwargs)
 

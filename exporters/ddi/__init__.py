@@ -9,11 +9,14 @@ from exporters.plugin import Exporter
 DDI = Exporter(
     display_name="DDI Codebook v2",
     media_type="application/xml",
-    render=partial(render_codebook, declaration=True),
+    render=partial(render_codebook, declaration=True, variables=True),
     xml_namespace=NAMESPACE,
     xml_schema_location=SCHEMA_LOCATION,
     xml_schema_version=VERSION,
 )
 
 # OAI-PMH embeds the record in its own document, where a second XML declaration would be an error.
-OAI_DDI = replace(DDI, render=partial(render_codebook, declaration=False), harvestable=True, visible=False)
+# Variables would make a page of records huge.
+OAI_DDI = replace(
+    DDI, render=partial(render_codebook, declaration=False, variables=False), harvestable=True, visible=False
+)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from exporters.ddi.citation import write_document_description
 from exporters.ddi.files import write_other_material
 from exporters.ddi.study import write_study_description
+from exporters.ddi.variables import table_pieces
 from exporters.records import VersionRecord
 from exporters.xmlwriter import Document
 
@@ -15,7 +16,7 @@ VERSION = "2.5"
 FILES_PER_PIECE = 200
 
 
-def render_codebook(record: VersionRecord, *, declaration: bool) -> Iterator[bytes]:
+def render_codebook(record: VersionRecord, *, declaration: bool, variables: bool) -> Iterator[bytes]:
     codebook = Document(
         "codeBook",
         namespaces={"": NAMESPACE, "dc": "http://purl.org/dc/elements/1.1/"},
@@ -25,7 +26,10 @@ def render_codebook(record: VersionRecord, *, declaration: bool) -> Iterator[byt
     )
     write_document_description(codebook, record)
     write_study_description(codebook, record)
-    for count, file in enumerate(record.files, start=1):
+    tables = list(record.tables) if variables else []
+    yield from table_pieces(codebook, tables)
+    described = {table.file_id for table in tables}
+    for count, file in enumerate((file for file in record.files if file.id not in described), start=1):
         write_other_material(codebook, file)
         if count % FILES_PER_PIECE == 0:
             yield codebook.flush()

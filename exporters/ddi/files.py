@@ -1,6 +1,6 @@
 """The `otherMat` element that stands for a file."""
 
-from exporters.records import FileRecord
+from exporters.records import FileRecord, TableRecord
 from exporters.xmlwriter import Element
 
 
@@ -8,6 +8,10 @@ def write_other_material(codebook: Element, file: FileRecord) -> None:
     material = codebook.child("otherMat", ID=f"f{file.id}", URI=file.download_url, level="datafile")
     material.add("labl", file.label)
     material.add("txt", file.description)
-    material.add("notes", file.content_type, level="file", type="DATAVERSE:CONTENTTYPE", subject="Content/MIME Type")
-    material.add("notes", file.directory, level="file", type="DATAVERSE:DIRECTORY", subject="Directory")
-    material.add_each("notes", file.categories, level="file", type="DATAVERSE:CATEGORY", subject="Category")
+    write_file_notes(material, file)
+
+
+def write_file_notes(element: Element, file: FileRecord | TableRecord) -> None:
+    element.add("notes", file.content_type, level="file", type="DATAVERSE:CONTENTTYPE", subject="Content/MIME Type")
+    element.add("notes", file.directory, level="file", type="DATAVERSE:DIRECTORY", subject="Directory")
+    element.add_each("notes", file.categories, level="file", type="DATAVERSE:CATEGORY", subject="Category")

@@ -24,6 +24,7 @@ from apps.files.storage import StoredBytes, discarded_on_error, store
 from apps.files.unpacking import zip_members
 from apps.roles.permissions import Permission
 from apps.roles.rule import holds
+from apps.tabular.services import queue_descriptions
 from apps.tree.bulk import insert_nodes
 from apps.tree.models import Kind
 from exporters.records import FileRecord
@@ -90,6 +91,7 @@ def register_deposits(principal: Principal, dataset: Dataset, deposits: Sequence
     _number_namesakes(dataset, entries)
     insert_nodes(files)
     FileEntry.objects.bulk_create(entries)
+    queue_descriptions(file for file, one in zip(files, deposits, strict=True) if one.details.tab_ingest is not False)
     draft.file_count += len(entries)
     save_draft(draft)
     replaced = [deposit.replaces for deposit in deposits if deposit.replaces]

@@ -1,6 +1,6 @@
 import re
 
-from django.http import HttpResponseBase
+from django.http import HttpResponseBase, StreamingHttpResponse
 from django.urls import path
 from rest_framework.request import Request
 
@@ -11,12 +11,19 @@ from apps.files.archives import Archive, archive_of_files, archive_of_version
 from apps.files.counting import count_downloads
 from apps.files.repositories import access_download
 from apps.native_api.protocol.bodies import read_text
-from apps.native_api.protocol.file_responses import archive_response, begins_download, stored_file_response
+from apps.native_api.protocol.file_responses import (
+    archive_response,
+    as_attachment,
+    begins_download,
+    stored_file_response,
+)
 from apps.native_api.protocol.openapi import TEXT, operation
-from apps.native_api.protocol.parameters import Parameter, flag, id_in_path
+from apps.native_api.protocol.parameters import Parameter, flag, id_in_path, text
 from apps.native_api.protocol.views import NativeView
 from apps.native_api.shapes.datasets import PERSISTENT_ID, dataset_reference
 from apps.native_api.shapes.files import file_reference
+from apps.tabular.derivatives import TAB_TYPE, tab_name, tab_pieces, variable_positions
+from apps.tabular.repositories import access_table
 
 
 def _original(given: str) -> str:
@@ -26,6 +33,10 @@ def _original(given: str) -> str:
 
 
 ORIGINAL = Parameter("format", "`original`, which is also the default: the bytes as deposited.", str, _original)
+FORMAT = text("format", "`original`, the default, or `tab`: a tabular file as tab-separated UTF-8.")
+NO_HEADER = flag("noVarHeader", "Leave the variables' names out of the tab-separated form, which it implies.")
+VARIABLES = text("variables", "Only these variables of the tab-separated form, which it implies: names or ids.")
+VARS = text("vars", "The same as `variables`.")
 UNCOUNTED = flag("gbrecs", "Do not count this download.")
 
 
@@ -58,12 +69,18 @@ class DownloadView(NativeView):
 class OneFile(DownloadView):
     @operation(
         "Download a file, or a range of it",
-        query=[ORIGINAL, UNCOUNTED],
-        refuses=["imageThumb", "noVarHeader", "variables"],
+        query=[FORMAT, NO_HEADER, VARIABLES, VARS, UNCOUNTED],
+        refuses=["imageThumb"],
         raw="*/*",
     )
     def get(self, request: Request, file: str) -> HttpResponseBase:
-        ORIGINAL(request)
+        form, wanted = FORMAT(request), re.findall(r"[^,\s](?:[^,]*[^,\s])?", VARIABLES(request) or VARS(request))
+        if form not in ("", "original", "tab", "subset"):
+            raise Invalid(f"format {quoted(form)} is not available here. Pass format=original or format=tab.")
+        if form == "original" and (wanted or NO_HEADER(request)):
+            raise Invalid("The original is only given whole. Pass format=tab to choose variables or drop the header.")
+        if form in ("tab", "subset") or wanted or NO_HEADER(request):
+            return self.tab_separated(file_reference(file), wanted, header=not NO_HEADER(request))
         download = access_download(self.principal, file_reference(file))
         stored = download.entry.file
         response = stored_file_response(
@@ -75,6 +92,24 @@ class OneFile(DownloadView):
             checksum=stored.md5,
         )
         return self.counted(response, [stored.pk] if download.published else [])
+
+    def tab_separated(self, file_id: int, wanted: list[str], *, header: bool) -> HttpResponseBase:
+        access = access_table(self.principal, file_id)
+        table, name = access.table, tab_name(access)
+        if wanted or not header:
+            pieces = tab_pieces(access, variable_positions(table, wanted), header=header)
+            content = () if self.request.method == "HEAD" else pieces
+            response = as_attachment(StreamingHttpResponse(content, content_type=TAB_TYPE), name)
+        else:
+            response = stored_file_response(
+                self.request,
+                table.tab_key,
+                size=table.tab_size,
+                name=name,
+                content_type=TAB_TYPE,
+                checksum=table.ticket.hex,
+            )
+        return self.counted(response, [file_id] if access.published else [])
 
 
 class ListedFiles(DownloadView):

@@ -18,7 +18,7 @@ from exporters.dataverse_json import Json, file_json, present
 
 DESCRIPTION = {
     "type": "string",
-    "description": "JSON with any of label, directoryLabel, description, categories and restrict.",
+    "description": "JSON with any of label, directoryLabel, description, categories, restrict and tabIngest.",
 }
 JSON_DATA = {"multipart/form-data": {"type": "object", "properties": {"jsonData": DESCRIPTION}}}
 UPLOAD = {
@@ -42,6 +42,7 @@ class FileBody(Body):
     description = optional_text(max_length=100_000)
     categories = Names(required=False, max_length=100)
     restrict = serializers.BooleanField(source="restricted", required=False)
+    tabIngest = serializers.BooleanField(source="tab_ingest", required=False)
 
     def get_fields(self) -> dict[str, Any]:
         return super().get_fields() | {"label": optional_text()}  # a serializer has a `label` of its own
@@ -91,6 +92,7 @@ class DataFileJson(TypedDict):
     filesize: int
     md5: str
     checksum: ChecksumJson
+    tabularData: bool
     creationDate: date
     publicationDate: NotRequired[date]
 

@@ -1,5 +1,6 @@
 """The reader's process: `FORMAT SOURCE TAB ENCODING SECONDS`. It writes TAB, and prints the description as JSON."""
 
+import gc
 import os
 import resource
 import signal
@@ -69,4 +70,5 @@ def end_with_worker() -> None:
 if __name__ == "__main__":
     name, source, tab, encoding, seconds = sys.argv[1:]
     confine(int(seconds))
+    gc.set_threshold(100_000)  # rows hold no cycles, and searching them for some is slow
     sys.stdout.buffer.write(orjson.dumps(report(Format[name], Path(source), Path(tab), encoding)))

@@ -86,8 +86,9 @@ def _rows(lines: Iterable[str], separator: str, *, quoted: bool) -> Iterator[Row
     if quoted and separator != " ":
         space_after_quote = re.compile(rf'(?<!")((?:"")*") +(?={re.escape(separator)}|$)')
         lines = (space_after_quote.sub(r"\1", line) if '" ' in line else line for line in lines)
-    quoting = csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True, quoting=quoting)
+    reader = csv.reader(
+        lines, delimiter=separator, skipinitialspace=True, strict=True, quotechar='"' if quoted else None
+    )
     line = 1
     try:
         for cells in reader:

@@ -104,7 +104,7 @@ def _cases(rows: Iterable[Row], header: list[str], notes: list[str]) -> Iterator
         notes.append(f"Row {number:,} looks like a total or a footnote, but was counted as a case.")
 
 
-def _batches(cases: Iterable[list[str]]) -> Iterator[Batch]:
+def _batches(cases: Iterable[list[str]]) -> Iterator[list[tuple[str, ...]]]:
     held: list[list[str]] = []
     characters = 0
     for cells in cases:

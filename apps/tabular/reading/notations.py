@@ -28,7 +28,9 @@ class Notation:
         mark, groups = re.escape(decimal), thousands + GROUP_MARKS
         whole = rf"(?:[0-9]++|[1-9][0-9]{{0,2}}(?:[{groups}][0-9]{{3}})++)"
         number = rf"(?:{whole}(?:{mark}[0-9]*+)?|{mark}[0-9]++)(?:[eE][+-]?[0-9]++)?"
-        self.reads = re.compile(rf"[+{MINUS}-]?(?:{number}|[iI]nf(?:inity)?)").fullmatch
+        signed = rf"[+{MINUS}-]?(?:{number}|[iI]nf(?:inity)?)"
+        self.reads = re.compile(signed).fullmatch
+        self.reads_all = re.compile(rf"(?:{signed}\0)*+").fullmatch  # one call for many cells, each ended by NUL
         self._plain = str.maketrans({decimal: ".", MINUS: "-", **dict.fromkeys(groups)})
 
     def plain(self, cells: Sequence[str]) -> Sequence[str]:
@@ -60,9 +62,9 @@ class Evidence:
         self.filled = self.filled or any(cells)
         if not self.fitting or not (values := set(cells) - MISSING):
             return
-        self.fitting = [notation for notation in self.fitting if all(map(notation.reads, values))]
+        text = "\0".join(values) + "\0"
+        self.fitting = [notation for notation in self.fitting if notation.reads_all(text)]
         if self.fitting:
-            text = "".join(values)
             self.has_numbers = True
             self.has_point |= "." in text
             self.has_comma |= "," in text

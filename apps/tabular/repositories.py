@@ -1,0 +1,45 @@
+"""Who may see a file's variables: whoever may have its bytes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from apps.core.errors import Invalid
+from apps.core.principal import GUEST, Principal
+from apps.datasets.models import Dataset, DatasetVersion
+from apps.files.entries import entries_of
+from apps.files.models import FileEntry
+from apps.files.repositories import FileGate, access_download, find_files
+from apps.tabular.models import DataTable, Status
+
+BATCH = 500
+
+
+@dataclass(frozen=True)
+class TableAccess:
+    entry: FileEntry  # under which the file is served
+    table: DataTable
+    published: bool
+
+
+def access_table(principal: Principal, file_id: int) -> TableAccess:
+    download = access_download(principal, file_id)
+    table = DataTable.objects.filter(pk=file_id).first()
+    if table is None or table.status != Status.DESCRIBED:
+        why = (table.reason or "It is waiting to be described.") if table else "This one has not been described."
+        raise Invalid(f"This operation is only available for tabular files. {why}")
+    return TableAccess(download.entry, table, download.published)
+
+
+def public_tables(dataset: Dataset, version: DatasetVersion) -> Iterator[FileEntry]:
+    """The described files that all who see this version may have. A later release's restriction counts too."""
+    gate = FileGate(GUEST, dataset)
+    described = entries_of(version).filter(file__table__status=Status.DESCRIBED, restricted=False)
+    entries = described.select_related("file__table").order_by("label", "pk").iterator(BATCH)
+    while batch := list(islice(entries, BATCH)):
+        histories = find_files([entry.file_id for entry in batch])
+        for entry in batch:
+            if entry.file_id in histories and not entry.file.is_embargoed:
+                published = gate.published_entry(histories[entry.file_id])
+                if version.is_draft if published is None else not published.restricted:
+                    yield entry

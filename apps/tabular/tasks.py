@@ -1,0 +1,80 @@
+"""The background task that describes a file. It holds no lock while it reads."""
+
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+from django.conf import settings
+from django.core.files import File
+from django.core.files.storage import default_storage
+from django.db import transaction
+from django.db.models import F
+from django_tasks import TaskContext, task
+
+from apps.core import limits
+from apps.datasets.models import Dataset
+from apps.files.models import DataFile
+from apps.files.storage import discard, discarded_on_error, new_key, read_pieces
+from apps.tabular.formats import Format
+from apps.tabular.models import DataTable, Status, Variable
+from apps.tabular.reader import Reading, read_table
+from apps.tabular.reading.tables import Unreadable
+
+GAVE_UP = "The server was interrupted, or failed, each time that it read the file. Reingest it to try again."
+
+
+class MovableFile(File):  # type: ignore[type-arg]
+    def temporary_file_path(self) -> str:
+        """Lets Django's disk storage move the file into place instead of copying it."""
+        return str(self.name)
+
+
+@task(takes_context=True)
+def describe_table(context: TaskContext, file_id: int, ticket: str) -> None:
+    table = DataTable.objects.select_related("file").filter(pk=file_id, ticket=ticket, status=Status.QUEUED).first()
+    if table is None:
+        return
+    if context.attempt >= limits.TASK_ATTEMPTS:  # the last attempt is spent on saying so
+        _settle(table, status=Status.FAILED, reason=GAVE_UP)
+        return
+    with tempfile.TemporaryDirectory(dir=settings.FILE_UPLOAD_TEMP_DIR, suffix=".tabular") as folder:
+        tab = Path(folder) / "tab"
+        try:
+            reading = read_table(Format[table.format], _on_disk(table.file, Path(folder)), tab, table.encoding)
+        except Unreadable as error:
+            _settle(table, status=Status.FAILED, reason=str(error))
+        else:
+            _keep(table, reading, tab)
+
+
+def _on_disk(file: DataFile, folder: Path) -> Path:
+    with suppress(NotImplementedError):
+        if (path := Path(default_storage.path(file.storage_key))).is_file():
+            return path
+    with (folder / "source").open("wb") as copy:
+        copy.writelines(read_pieces(file.storage_key, 0, file.size))
+    return folder / "source"
+
+
+def _keep(table: DataTable, reading: Reading, tab: Path) -> None:
+    key, size = new_key(), tab.stat().st_size
+    with tab.open("rb") as content, discarded_on_error([key]):
+        key = default_storage.save(key, MovableFile(content))
+    variables = [
+        Variable(table=table, position=position, name=details.pop("name"), details=details)
+        for position, details in enumerate(reading.variables)
+    ]
+    found = {"cases": reading.cases, "variable_count": len(variables), "notes": reading.notes}
+    with transaction.atomic(), discarded_on_error([key]):
+        if _settle(table, status=Status.DESCRIBED, tab_key=key, tab_size=size, **found):
+            Variable.objects.bulk_create(variables, batch_size=500)
+        else:
+            discard([key])
+
+
+@transaction.atomic
+def _settle(table: DataTable, **outcome: object) -> bool:
+    """False if the file was deleted, or its description withdrawn or settled, in the meantime."""
+    # The dataset's row comes first, as in every other write. Its new revision outdates its cached exports.
+    Dataset.objects.filter(pk=table.file.owner_id).update(revision=F("revision") + 1)
+    return bool(DataTable.objects.filter(pk=table.pk, ticket=table.ticket, status=Status.QUEUED).update(**outcome))
