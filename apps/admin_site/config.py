@@ -7,6 +7,8 @@ class OperatorAdminConfig(AdminConfig):
 
     def ready(self) -> None:
         from django.contrib.auth.models import Group
+        from django_tasks_db.models import DBTaskResult
 
         super().ready()
         admin.site.unregister(Group)  # Django's groups give no permission here
+        admin.site.unregister(DBTaskResult)  # the library's pages belong to no section of this site

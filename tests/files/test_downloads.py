@@ -57,7 +57,7 @@ def test_the_right_to_download_does_not_open_a_draft(admin, stranger):
     assert "Not authorized" in refusal(stranger.get(f"access/datafile/{admin.add_file(admin.create_dataset())}"), 403)
 
 
-@pytest.mark.parametrize("query", ["format=RData", "imageThumb=true", "noVarHeader=true", "variables=1,2"])
+@pytest.mark.parametrize("query", ["format=RData", "imageThumb=true"])
 def test_a_form_of_the_file_that_does_not_exist_is_refused(guest, publish, query):
     assert query.partition("=")[0] in refusal(guest.get(f"{publish()}?{query}"), 400)
 

@@ -5,6 +5,7 @@ from datetime import timedelta
 
 from django.utils import timezone
 
+from apps.operations.queue import run_next_task
 from apps.users.models import User
 from tests.support.access import Group, add_provider, create_ip_group, create_role, create_shib_group, grant, user_with
 from tests.support.api import PASSWORD, data
@@ -19,7 +20,7 @@ class World:
 def build_world(superuser):
     lab = superuser.create_dataverse()
     names = {"lab": lab}  # published; the member, contributor, curator and admin have their roles on it
-    for part in (_dataverses, _datasets, _access, _site):
+    for part in (_dataverses, _datasets, _tables, _access, _site):
         names |= part(superuser, names)
     callers = {role: user_with(superuser, role, lab) for role in ("member", "contributor", "curator", "admin")}
     callers |= {"guest": superuser.using(None), "stranger": superuser.create_user(), "superuser": superuser}
@@ -54,6 +55,20 @@ def _datasets(api, names):
         "revised_pid": api.pid(revised),
         "preview_token": data(api.post(f"datasets/{draft}/privateUrl"))["token"],
     }
+
+
+def _tables(api, names):
+    """Described files: two published in a dataset of their own, and one in `draft`."""
+    dataset = api.create_dataset(names["lab"])
+    tables = {
+        "public_table": api.add_file(dataset, "public.csv", b"a,b\n1,2\n"),
+        "restricted_table": api.add_file(dataset, "restricted.csv", b"a,b\n3,4\n", restrict=True),
+        "draft_table": api.add_file(names["draft"], "draft.csv", b"a,b\n5,6\n"),
+    }
+    api.publish(dataset)
+    while run_next_task("test"):
+        pass
+    return tables
 
 
 def _access(api, names):

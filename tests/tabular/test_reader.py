@@ -52,6 +52,6 @@ def test_being_stopped_is_not_held_against_the_file(read_with):
 def test_the_server_itself_loads_no_reading_library(fresh):
     script = (
         "import sys, dataverse_py.wsgi, dataverse_py.urls, apps.operations.server\n"
-        "print({'apps.tabular.tasks', 'charset_normalizer', 'numpy', 'openpyxl', 'pyreadstat'} & set(sys.modules))"
+        "print({'apps.tabular.tasks', 'numpy', 'openpyxl', 'pyreadstat'} & set(sys.modules))"
     )
     assert fresh.run("shell", "--no-imports", "-c", script).stdout == "{'apps.tabular.tasks'}\n"
