@@ -1,10 +1,12 @@
 """Reads of datasets and versions. `find_dataset` serves use cases, which authorize; the rest serve readers."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 
-from django.db.models import QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
 
 from apps.core.errors import Invalid, NotFound, quoted
 from apps.core.principal import Principal, require_superuser
@@ -12,7 +14,8 @@ from apps.core.site_settings import EXCLUDE_EMAIL
 from apps.datasets.models import Dataset, DatasetLock, DatasetVersion, State
 from apps.datasets.pids import Pid
 from apps.roles.permissions import Permission
-from apps.roles.rule import permissions_of
+from apps.roles.rule import children_holding, permissions_of, require
+from apps.tree.models import Node
 
 DRAFT, LATEST, LATEST_PUBLISHED = ":draft", ":latest", ":latest-published"
 NUMBER = re.compile(r"([0-9]{1,9})(?:\.([0-9]{1,9}))?")
@@ -85,6 +88,26 @@ class DatasetAccess:
 
     def _newest(self, **matching: object) -> DatasetVersion | None:
         return self.dataset.versions.filter(**matching).order_by("-pk").first()
+
+
+@dataclass(frozen=True)
+class ListedDataset:
+    pid: Pid
+    title: str
+    updated_at: datetime
+
+
+def deposits_in(principal: Principal, dataverse: Node) -> Iterator[ListedDataset]:
+    """For a depositor: the dataverse's datasets whose drafts they may see, each by its newest version."""
+    require(principal, Permission.ADD_DATASET, on=dataverse)
+    newest = DatasetVersion.objects.filter(dataset=OuterRef("pk")).order_by("-pk")[:1]
+    rows = (
+        Dataset.objects.filter(pk__in=children_holding(principal, Permission.VIEW_UNPUBLISHED_DATASET, dataverse))
+        .annotate(title=Subquery(newest.values("title")), updated_at=Subquery(newest.values("updated_at")))
+        .order_by("pk")
+        .values_list("title", "updated_at", "protocol", "authority", "identifier")
+    )
+    return (ListedDataset(Pid(*pid), title, updated_at) for title, updated_at, *pid in rows.iterator())
 
 
 def all_locks(principal: Principal) -> QuerySet[DatasetLock]:

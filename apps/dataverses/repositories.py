@@ -14,7 +14,7 @@ from apps.core.site_settings import EXCLUDE_EMAIL
 from apps.core.text import as_id
 from apps.dataverses.models import Dataverse
 from apps.roles.permissions import Permission
-from apps.roles.rule import holds, require, visible_children
+from apps.roles.rule import holds, ids_holding, require, visible_children
 from apps.tree.models import Kind, Node
 
 
@@ -46,6 +46,13 @@ def access_dataverse(principal: Principal, reference: str) -> Dataverse:
     if not dataverse.is_published:
         require(principal, Permission.VIEW_UNPUBLISHED_DATAVERSE, on=dataverse)
     return dataverse
+
+
+def open_for_deposit(principal: Principal) -> list[Dataverse]:
+    """The dataverses in which the principal may create a dataset."""
+    dataverses = list(Dataverse.objects.defer("description").order_by("pk"))
+    permitted = ids_holding(principal, Permission.ADD_DATASET, dataverses)
+    return [dataverse for dataverse in dataverses if dataverse.pk in permitted]
 
 
 def visible_contacts(principal: Principal, dataverse: Dataverse) -> list[str]:

@@ -106,6 +106,28 @@ def visible_children(principal: Principal, parent: Node) -> QuerySet[Node]:
     return children.filter(visible)
 
 
+def children_holding(principal: Principal, permission: Permission, parent: Node) -> QuerySet[Node]:
+    """The rule as a filter: the children on which the principal holds one permission."""
+    children = Node.objects.filter(parent_id=parent.pk)
+    if principal.is_superuser:
+        return children
+    own = assignments_of(principal).filter(node=OuterRef("pk"))
+    held = Q(Exists(_granting(own, permission & _ceiling(principal))))
+    return children.filter(held | Q(permission_root=False) if holds(principal, permission, on=parent) else held)
+
+
+def ids_holding(principal: Principal, permission: Permission, nodes: Sequence[Node]) -> set[int]:
+    """The rule for many nodes in a fixed number of queries. Each node's ancestors must be among them."""
+    if principal.is_superuser:
+        return {node.pk for node in nodes}
+    granting = _granting(assignments_of(principal), permission & _ceiling(principal))
+    granted, held = set(granting.values_list("node_id", flat=True)), set[int]()
+    for node in sorted(nodes, key=lambda node: len(node.path)):  # parents first
+        if node.pk in granted or (not node.permission_root and node.parent_id in held):
+            held.add(node.pk)
+    return held
+
+
 def _granting(assignments: QuerySet[Assignment], permission: Permission) -> QuerySet[Assignment]:
     return assignments.alias(bit=F("role__permission_bits").bitand(int(permission))).filter(bit__gt=0)
 

@@ -49,6 +49,7 @@ def edit_fields(
         before, draft.license = draft.license_id, choose_license(licensing, current_id=draft.license_id)
         if before is None:  # the licence takes the place of the custom terms
             draft.terms = {name: text for name, text in draft.terms.items() if name not in TERMS_OF_USE}
+        draft.terms = draft.terms | dict(licensing.terms)
     return finish_edit(principal, dataset, draft)
 
 

@@ -31,15 +31,16 @@ class Bump(StrEnum):
 
 @transaction.atomic
 def publish_dataset(
-    principal: Principal, dataset: Dataset, *, bump: Bump, at: datetime | None = None
+    principal: Principal, dataset: Dataset, *, bump: Bump | None, at: datetime | None = None
 ) -> DatasetVersion:
     """Release the draft as the next major or minor version. The first release is 1.0 either way.
 
-    `at` is for an import: the time at which it was released elsewhere.
+    With no `bump`, it is minor where it can be. `at` is for an import: the time at which it was released elsewhere.
     """
     require(principal, Permission.PUBLISH_DATASET, on=dataset)
     dataset = lock_for_edit(principal, dataset)
     draft = _publishable_draft(dataset)
+    bump = bump or (Bump.MINOR if is_minor_update(draft) else Bump.MAJOR)
     draft.major, draft.minor = _next_number(dataset, draft, bump)
     draft.state, draft.released_at, draft.return_reason = State.RELEASED, at or timezone.now(), ""
     save_draft(draft)
@@ -81,6 +82,13 @@ def deaccession_version(principal: Principal, dataset: Dataset, reference: str, 
     dataset.save(update_fields=["released"])
     record_event(principal, Verb.DEACCESSIONED, dataset, version=version.number, reason=reason)
     return version.number
+
+
+def is_minor_update(version: DatasetVersion) -> bool:
+    """Whether nothing in this version calls for a major release."""
+    earlier = DatasetVersion.objects.filter(dataset_id=version.dataset_id, pk__lt=version.pk).order_by("-pk")
+    state = earlier.values_list("state", flat=True).first()
+    return state is None or (state != State.DEACCESSIONED and not files_changed(version))
 
 
 def _publishable_draft(dataset: Dataset) -> DatasetVersion:
