@@ -1,0 +1,1 @@
+"""SWORD v2, in the dialect of Dataverse's data deposit API."""
