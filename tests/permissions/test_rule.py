@@ -14,7 +14,7 @@ from apps.groups.models import ExplicitGroup, Membership
 from apps.groups.services.ambient import IpGroupDetails, save_ip_group
 from apps.roles.models import Assignment, Role
 from apps.roles.permissions import Permission
-from apps.roles.rule import permissions_of, visible_children
+from apps.roles.rule import children_holding, ids_holding, permissions_of, visible_children
 from apps.tree.models import Kind, Node
 from tests.support.access import READING
 
@@ -130,6 +130,19 @@ def test_the_rule_agrees_with_a_naive_reference(db, seed):
             if node.kind == Kind.DATAVERSE:
                 listed = sorted(visible_children(who, node).values_list("pk", flat=True))
                 assert listed == site.visible(who, node), (who, node)
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("permission", [Permission.ADD_DATASET, Permission.VIEW_UNPUBLISHED_DATASET])
+def test_the_rule_for_lists_agrees_with_it_too(db, seed, permission):
+    rng = random.Random(seed)
+    site = random_site(rng)
+    nodes = list(site.nodes.values())[::-1]
+    for who in random_callers(rng):
+        held = {node for node in nodes if permission.names[0] in site.permissions(who, node)}
+        assert ids_holding(who, permission, nodes) == {node.pk for node in held}, who
+        for parent in {site.nodes[node.parent_id] for node in nodes if node.parent_id}:
+            assert set(children_holding(who, permission, parent)) == {n for n in held if n.parent_id == parent.pk}
 
 
 def queries_for_a_check(depth):
