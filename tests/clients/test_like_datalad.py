@@ -63,7 +63,7 @@ def test_a_replacement_shows_in_a_draft_that_has_no_number(admin, dataset, pid, 
 def test_a_rename_is_answered_with_one_line_that_ends_in_a_flat_object(admin, pid, file, folder, shown):
     answer = admin.post(f"v1/files/{file}/metadata", files={"jsonData": (None, about(pid, "b.csv", folder).encode())})
     record = json.loads(re.fullmatch(rb".*(\{.*\})", answer.content)[1])
-    assert (record["label"], record.get("directoryLabel"), type(record["id"])) == ("b.csv", shown, int)
+    assert (record["label"], record.get("directoryLabel"), record["id"]) == ("b.csv", shown, file)
 
 
 def test_a_published_file_is_removed_through_sword(admin, dataset, file):

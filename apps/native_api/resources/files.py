@@ -75,8 +75,8 @@ class Metadata(FileView):
     def post(self, request: Request, file: str) -> HttpResponseBase:
         history, seen_at = self.found(), SEEN_AT(request)
         entry = describe_file(self.principal, history, file_details(read_json_data(request)), seen_at=seen_at)
-        # One line that ends in a flat object: datalad parses exactly this.
-        line = b"File Metadata update has been completed: " + orjson.dumps(entry_json(entry))
+        # One line that ends in a flat object: datalad parses exactly this, and takes `id` for the file's.
+        line = b"File Metadata update has been completed: " + orjson.dumps(entry_json(entry) | {"id": entry.file_id})
         return content_response(line, "text/plain; charset=utf-8")
 
 
