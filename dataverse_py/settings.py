@@ -6,7 +6,7 @@ import django_stubs_ext
 from corsheaders.defaults import default_headers
 
 from apps.core import limits
-from dataverse_py import environment
+from dataverse_py import environment, file_storage
 from dataverse_py.home import home_folder, secret_key
 
 django_stubs_ext.monkeypatch()  # lets Django's classes take type parameters at run time
@@ -98,8 +98,11 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 6}},
 ]
 
+S3_BUCKET = environment.variable("DATAVERSE_S3_BUCKET")
+S3_DIRECT = environment.choice("DATAVERSE_S3_DIRECT", "on", "off") == "on"  # whether clients can reach the bucket
+S3_PART_BYTES = file_storage.part_bytes()
 STORAGES = {
-    "default": {"BACKEND": "apps.files.storage.DurableDiskStorage"},
+    "default": file_storage.backend(S3_BUCKET),
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 MEDIA_ROOT = HOME / "files"

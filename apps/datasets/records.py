@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
 
+from django.conf import settings
 from django.db.models import QuerySet
 
 from apps.datasets.citations import citation_date, cite
@@ -86,7 +87,7 @@ def _dataset_record(
         authority=pid.authority,
         identifier=pid.identifier,
         publisher=root_name,
-        storage_identifier=f"file://{pid.authority}/{pid.identifier}",
+        storage_identifier=f"{'s3' if settings.S3_BUCKET else 'file'}://{pid.authority}/{pid.identifier}",
         published_at=published_at,
         latest_state=latest_state,
     )

@@ -15,7 +15,7 @@ from apps.files.entries import entries_of
 from apps.files.models import FileEntry
 from apps.files.naming import numbered
 from apps.files.repositories import FileGate, FileHistory, find_files
-from apps.files.storage import read_pieces, require_whole
+from apps.files.storage import read_pieces, require_all_whole
 
 MANIFEST = "MANIFEST.TXT"
 BATCH = 1000
@@ -31,6 +31,7 @@ class Archive:
     left_out: int = 0
     size: int = 0
     _manifest: list[str] = field(default_factory=list)
+    _stored: list[tuple[str, int, str]] = field(default_factory=list)
     _paths: set[str] = field(default_factory=lambda: {MANIFEST})
 
     def add(self, entry: FileEntry, *, published: bool) -> None:
@@ -38,7 +39,7 @@ class Archive:
         self.size += file.size
         if self.size > ZIP_DOWNLOAD_BYTES():
             raise Invalid(f"A zip holds at most {ZIP_DOWNLOAD_BYTES():,} bytes here. Download fewer files at a time.")
-        require_whole(file.storage_key, file.size, entry.full_path)
+        self._stored.append((file.storage_key, file.size, entry.full_path))
         folder = f"{entry.directory}/" if entry.directory else ""
         if folder and folder not in self._paths:
             self._paths.add(folder)
@@ -60,6 +61,7 @@ class Archive:
     def finish(self) -> "Archive":
         if self.left_out and not self.included:
             raise NotPermitted("Not authorized to access any of these files.")
+        require_all_whole(self._stored)
         warning = [f"INCOMPLETE: {self.left_out} of the files asked for are not in this archive.", ""]
         self.stream.add("\r\n".join([*(warning if self.left_out else []), *self._manifest, ""]), MANIFEST)
         return self

@@ -90,6 +90,26 @@ class AccessRequest(models.Model):
         return f"{self.user} for file {self.file_id}"
 
 
+class UploadTicket(models.Model):
+    """One user's leave to upload one file of a dataset straight to the bucket. Using it deletes it."""
+
+    identifier = models.CharField(max_length=300, unique=True)
+    dataset = models.ForeignKey(Dataset, models.CASCADE, related_name="+")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    size = models.PositiveBigIntegerField()
+    parts = models.PositiveIntegerField()
+    multipart_id = models.TextField(blank=True)  # S3's, until the parts are joined
+    created_at = models.DateTimeField(default=timezone.now, db_index=True)
+
+    def __str__(self) -> str:
+        return self.identifier
+
+    @property
+    def key(self) -> str:
+        """No file's key has this prefix, so a lifecycle rule can expire all that is below it."""
+        return f"uploads/{self.identifier.rpartition(':')[2]}"
+
+
 class DownloadCount(models.Model):
     file = models.ForeignKey(DataFile, models.CASCADE, related_name="download_counts", db_index=False)
     day = models.DateField()

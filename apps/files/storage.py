@@ -3,17 +3,21 @@
 import logging
 import os
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
+from django.conf import settings
 from django.core.files.storage import FileSystemStorage, default_storage
 
 from apps.core.errors import Unavailable
 from apps.files.media_types import HEAD_BYTES, detect_type
 from apps.files.staging import StagedFile, reporting_full_disk
+
+if TYPE_CHECKING:
+    from apps.files.s3.backend import BucketStorage
 
 logger = logging.getLogger(__name__)
 
@@ -44,6 +48,11 @@ class StoredBytes:
     md5: str
     sha256: str
     content_type: str
+
+
+def bucket() -> "BucketStorage | None":
+    """The storage, where it is S3."""
+    return cast("BucketStorage", default_storage) if settings.S3_BUCKET else None
 
 
 def new_key() -> str:
@@ -82,6 +91,10 @@ def require_whole(key: str, size: int, name: str) -> None:
         raise Unavailable(f"The file {name} is missing from storage, or damaged. Please tell the site's administrator.")
 
 
+def require_all_whole(files: Iterable[tuple[str, int, str]]) -> None:
+    _for_each(lambda file: require_whole(*file), files)
+
+
 @contextmanager
 def discarded_on_error(keys: Iterable[str]) -> Iterator[None]:
     """Use it inside the transaction: a COMMIT that fails may have happened all the same, and then needs the bytes."""
@@ -94,12 +107,30 @@ def discarded_on_error(keys: Iterable[str]) -> Iterator[None]:
 
 def discard(keys: Iterable[str]) -> None:
     """Remove bytes that no row refers to. A failure only wastes space, so it must not fail the caller."""
-    for key in keys:
+
+    def remove(key: str) -> None:
         try:
             default_storage.delete(key)
+        except Unavailable:
+            raise  # each of the others would wait for the same answer
         except Exception:
             logger.exception("The unused file %s could not be removed from storage.", key)
 
+    unused = list(keys)
+    try:
+        _for_each(remove, unused)
+    except Unavailable:
+        logger.error("These unused files may remain in storage: %s", " ".join(unused))
+
 
 def storage_identifier(key: str) -> str:
-    return f"file://{key.rpartition('/')[2]}"
+    name = key.rpartition("/")[2]
+    return f"s3://{settings.S3_BUCKET}:{name}" if settings.S3_BUCKET else f"file://{name}"
+
+
+def _for_each(action: Callable[[Any], None], items: Iterable[Any]) -> None:
+    if store := bucket():
+        store.each(action, items)
+    else:
+        for item in items:
+            action(item)

@@ -3,12 +3,13 @@
 import re
 from urllib.parse import quote
 
+from django.conf import settings
 from django.core.files.storage import default_storage
 from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.utils.cache import get_conditional_response
 
 from apps.files.archives import Archive
-from apps.files.storage import PIECE_BYTES, read_pieces, require_whole
+from apps.files.storage import PIECE_BYTES, bucket, read_pieces, require_whole
 from apps.native_api.protocol.envelope import failure
 
 # Several ranges, or another unit, may be ignored: the answer is then the whole file.
@@ -40,7 +41,10 @@ def stored_file_response(
 
 def begins_download(request: HttpRequest, response: HttpResponseBase) -> bool:
     """A file fetched in several ranges is one download."""
-    from_start = response.status_code in (200, 303) or response.get("Content-Range", "").startswith("bytes 0-")
+    if response.status_code == 303:  # the bucket will answer the range
+        asked = ONE_RANGE.fullmatch(request.headers.get("Range", "").replace(" ", ""))
+        return asked is None or asked[1] == "0"
+    from_start = response.status_code == 200 or response.get("Content-Range", "").startswith("bytes 0-")
     return request.method != "HEAD" and from_start
 
 
@@ -59,6 +63,10 @@ def _content(request: HttpRequest, key: str, size: int, name: str, content_type:
         refusal["Content-Range"] = f"bytes */{size}"
         return refusal
     require_whole(key, size, name)
+    # HEAD is answered here, because a URL is signed for one method.
+    if request.method == "GET" and settings.S3_DIRECT and (store := bucket()):
+        url = store.download_url(key, disposition=content_disposition(name), content_type=content_type)
+        return HttpResponse(status=303, headers={"Location": url, "Cache-Control": "no-store", "Content-Length": 0})
     response: HttpResponseBase
     if request.method == "HEAD":
         response = HttpResponse(content_type=content_type)

@@ -10,6 +10,7 @@ from apps.core.errors import NotPermitted
 from apps.datasets.repositories import LATEST
 from apps.files.records import VersionFiles
 from apps.files.services.adding import add_upload, require_uploader
+from apps.files.services.direct_adding import add_direct_uploads
 from apps.files.services.editing import delete_files
 from apps.files.services.embargoes import set_embargo
 from apps.native_api.protocol.bodies import Body, optional_text, read_body
@@ -19,6 +20,7 @@ from apps.native_api.protocol.parameters import PAGING, page_of
 from apps.native_api.protocol.uploads import read_upload
 from apps.native_api.resources.datasets import DatasetView
 from apps.native_api.shapes.datasets import DEACCESSIONED, PERSISTENT_ID
+from apps.native_api.shapes.direct_uploads import names_direct_upload, one_direct_upload
 from apps.native_api.shapes.files import UNZIP, UPLOAD, FileJson, FilesJson, added_response, file_details, wants_unzip
 from exporters.dataverse_json import file_json
 
@@ -62,6 +64,9 @@ class Add(DatasetView):
         found = self.found()
         require_uploader(self.principal, found)
         with read_upload(request) as upload:
+            if names_direct_upload(upload.files, upload.json_data):
+                direct = one_direct_upload(request, upload.json_data)
+                return added_response(add_direct_uploads(self.principal, found, [direct]).added)
             details, unzip = file_details(upload.json_data), wants_unzip(request, upload.json_data)
             return added_response(add_upload(self.principal, found, upload.file, details, unzip=unzip))
 

@@ -13,6 +13,7 @@ from apps.core.text import parse_boolean, parse_json
 from apps.files.records import records_of
 from apps.files.repositories import FileHistory, access_entry, find_file
 from apps.files.services.adding import add_upload, require_uploader
+from apps.files.services.direct_adding import add_direct_uploads
 from apps.files.services.editing import delete_files, describe_file, redetect_type, restrict_file
 from apps.native_api.protocol.bodies import Body, conform, optional_text, read_text
 from apps.native_api.protocol.envelope import content_response, done, json_response, ok
@@ -21,6 +22,7 @@ from apps.native_api.protocol.parameters import flag
 from apps.native_api.protocol.uploads import read_json_data, read_upload
 from apps.native_api.protocol.views import NativeView
 from apps.native_api.shapes.datasets import SEEN_AT
+from apps.native_api.shapes.direct_uploads import names_direct_upload, one_direct_upload
 from apps.native_api.shapes.files import (
     JSON_DATA,
     UNZIP,
@@ -97,6 +99,9 @@ class Replace(FileView):
         old = self.found()
         require_uploader(self.principal, old.dataset)
         with read_upload(request) as upload:
+            if names_direct_upload(upload.files, upload.json_data):
+                direct = one_direct_upload(request, upload.json_data, replaces=old.file.pk)
+                return added_response(add_direct_uploads(self.principal, old.dataset, [direct]).added)
             details, unzip = file_details(upload.json_data), wants_unzip(request, upload.json_data)
             added = add_upload(self.principal, old.dataset, upload.file, details, unzip=unzip, replaces=old.file.pk)
         return added_response(added)

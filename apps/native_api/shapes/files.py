@@ -25,7 +25,7 @@ UPLOAD = {
     "multipart/form-data": {
         "type": "object",
         "properties": {"file": BINARY, "jsonData": DESCRIPTION},
-        "required": ["file"],
+        "description": "After a direct upload, send no file, and give storageIdentifier and fileName in jsonData.",
     }
 }
 UNZIP = flag("unzip", "Whether a zip is unpacked, as it is by default. jsonData can say so too.", default=True)
