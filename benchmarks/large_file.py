@@ -93,6 +93,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory(dir=options.folder) as scratch:
         site = Installation(Path(scratch).resolve(), DATAVERSE_S3_BUCKET="")
         try:
+            site.run("setup").check_returncode()  # apart, or hashing the first password would be the peak
             passed = measure(site.start(), options.mib)
         finally:
             site.stop()

@@ -1,7 +1,7 @@
 """Takes over bytes that a client has put into the bucket itself, and believes nothing that it says of them."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -66,11 +66,11 @@ def _read_checksums(arrival: Arrival) -> tuple[str, str]:
     claim = arrival.checksum
     types = {"MD5", "SHA-256", claim.type if claim else "MD5"}
     hashes = {name: hashlib.new(ALGORITHMS[name], usedforsecurity=False) for name in types}
-    _feed(arrival, hashes.values())
+    _feed(arrival, *(one.update for one in hashes.values()))
     found = {name: one.hexdigest() for name, one in hashes.items()}
     if claim and found[claim.type] != claim.value:
         if arrival.may_be_hashed_twice:
-            _feed(arrival, [hashes[claim.type]])
+            _feed(arrival, hashes[claim.type].update)
         if hashes[claim.type].hexdigest() != claim.value:
             raise Invalid(
                 f"The {claim.type} of {quoted(arrival.label)} is {found[claim.type]}, not {quoted(claim.value, 128)}.",
@@ -79,7 +79,7 @@ def _read_checksums(arrival: Arrival) -> tuple[str, str]:
     return found["MD5"], found["SHA-256"]
 
 
-def _feed(arrival: Arrival, hashes: Iterable["hashlib._Hash"]) -> None:
+def _feed(arrival: Arrival, *updates: Callable[[bytes], None]) -> None:
     for piece in read_pieces(arrival.key, 0, arrival.size):
-        for one in hashes:
-            one.update(piece)
+        for update in updates:
+            update(piece)
