@@ -8,7 +8,7 @@ from dvuploader import DVUploader, File
 from dvuploader.checksum import ChecksumTypes
 
 from tests.support.s3 import PART, Bucket, moto_server
-from tests.support.servers import installation
+from tests.support.servers import installation, wait_until
 
 LARGE = random.Random(0).randbytes(2 * PART + 12_345)
 
@@ -77,3 +77,13 @@ def test_a_second_run_replaces_what_has_changed_and_adds_what_is_new(site, datas
     assert set(second) == {"changes.txt", "stays.txt", "new.txt"}
     assert second["changes.txt"]["dataFile"]["previousDataFileId"] == first["changes.txt"]["dataFile"]["id"]
     assert second["stays.txt"]["dataFile"]["id"] == first["stays.txt"]["dataFile"]["id"]
+
+
+def test_a_table_is_described_from_the_bucket(site, upload):
+    file = upload({"levels.csv": b"pier,level\nnorth,1\nsouth,2\n"})["levels.csv"]["dataFile"]["id"]
+    path = f"access/datafile/{file}?format=tab"
+
+    wait_until(lambda: site.admin.get(path).status_code == 303, "the description")
+
+    tab = site.bucket.request("GET", site.admin.get(path).headers["Location"])
+    assert tab.text.replace('"', "").splitlines() == ["pier\tlevel", "north\t1", "south\t2"]
