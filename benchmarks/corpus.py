@@ -60,7 +60,7 @@ def seed(count):
         for number in range(start, min(start + BATCH, count)):
             at, values = now - timedelta(hours=count - number), metadata(number)
             dataset = Dataset(kind=Kind.DATASET, protocol="doi", authority="10.5072", identifier=f"FK2/B{number}")
-            dataset.pid_key, dataset.published_at = dataset.pid.key, at
+            dataset.pid_key, dataset.slug, dataset.published_at = dataset.pid.key, dataset.pid.slug, at
             dataset.place_under(labs[number % LABS])
             datasets.append(dataset)
             released = {"state": State.RELEASED, "major": 1, "minor": 0, "released_at": at}

@@ -1,5 +1,7 @@
 """The errors that use cases raise. Each front door maps them to its own statuses and envelope."""
 
+from collections.abc import Mapping, Sequence
+
 
 class DomainError(Exception):
     """A request that cannot be met. The message is for the caller, and names the cause."""
@@ -12,6 +14,16 @@ class DomainError(Exception):
 
 class Invalid(DomainError):
     """The input is malformed, or names something that does not exist."""
+
+
+class InvalidFields(Invalid):
+    """For a front door that reports each problem under the name of its field."""
+
+    def __init__(self, fields: Mapping[str, Sequence[object]]) -> None:
+        super().__init__(
+            *(f"{name}: {problem}" for name, problems in fields.items() for problem in problems if problem)
+        )
+        self.fields = fields
 
 
 class Refused(DomainError):

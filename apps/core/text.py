@@ -4,6 +4,7 @@ import codecs
 import re
 from contextlib import suppress
 from typing import Any
+from uuid import UUID
 
 import orjson
 
@@ -100,3 +101,8 @@ def parse_boolean(value: object, *, what: str) -> bool:
 def as_id(text: str) -> int | None:
     """The number that the text spells, if it is one that a database column can hold."""
     return int(text) if re.fullmatch(r"[0-9]{1,18}", text) else None
+
+
+def as_uuid(text: str) -> UUID | None:
+    """Only the usual form, with its dashes."""
+    return UUID(text) if re.fullmatch(r"[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}", text) else None

@@ -11,7 +11,16 @@ from apps.datasets.models import Dataset, DatasetVersion, LockType
 from apps.roles.permissions import Permission
 from apps.roles.rule import holds
 
-CARRIED_FORWARD = ("title", "metadata", "license_id", "terms", "file_access_request", "file_count", "updated_at")
+CARRIED_FORWARD = (
+    "title",
+    "metadata",
+    "license_id",
+    "terms",
+    "extras",
+    "file_access_request",
+    "file_count",
+    "updated_at",
+)
 
 
 def lock_dataset(dataset: Dataset) -> Dataset:

@@ -27,7 +27,17 @@ class License(models.Model):
         return self.name
 
 
+class Standing(models.TextChoices):
+    """Only an active dataset has a release."""
+
+    ACTIVE = "active"
+    DRAFT = "draft"  # a portal's client has not finished creating it
+    DELETED = "deleted"  # in the trash, from which it can be restored
+
+
 class Dataset(Node):
+    slug = models.CharField(max_length=100, unique=True)  # its name to portals' clients
+    standing = models.CharField(max_length=10, choices=Standing, default=Standing.ACTIVE)
     protocol = models.CharField(max_length=10)
     authority = models.CharField(max_length=50)
     identifier = models.CharField(max_length=200)
@@ -67,6 +77,7 @@ class DatasetVersion(models.Model):
     terms = models.JSONField(default=dict, blank=True)
     file_access_request = models.BooleanField(default=True)
     note = models.TextField(blank=True)
+    extras = models.JSONField(default=dict, blank=True)  # what portals' clients wrote; see apps/packages/fields.py
     return_reason = models.TextField(blank=True)  # why a curator sent this draft back
     deaccession_reason = models.TextField(blank=True)
     deaccession_url = models.URLField(max_length=500, blank=True)

@@ -3,6 +3,7 @@
 import re
 import secrets
 import string
+import zlib
 from dataclasses import dataclass
 from urllib.parse import quote, unquote
 
@@ -32,6 +33,13 @@ class Pid:
     def key(self) -> str:
         """What two spellings of one identifier share. DOIs ignore the case of ASCII letters, and only of those."""
         return str(self).translate(ASCII_UPPER)
+
+    @property
+    def slug(self) -> str:
+        """A name for a dataset that has been given none. A checksum keeps apart what would come out the same."""
+        plain = re.sub(r"[^a-z0-9]+", "-", str(self).lower()).strip("-")[:90]
+        is_usual = re.fullmatch(r"doi:10\.[0-9]{1,9}/[A-Z0-9]{1,20}/[A-Z0-9]{1,20}", str(self))
+        return plain if is_usual else f"{plain}-{zlib.crc32(self.key.encode()):08x}"
 
     @property
     def url(self) -> str:

@@ -36,7 +36,8 @@ class Dataverse(Node):
     affiliation = models.CharField(max_length=255, blank=True)
     description = models.TextField(blank=True, validators=[MaxLengthValidator(100_000)])
     category = models.CharField(max_length=30, choices=Category, default=Category.UNCATEGORIZED)
-    contacts = models.JSONField(validators=[validate_contacts])
+    contacts = models.JSONField(blank=True, validators=[validate_contacts])
+    extras = models.JSONField(default=dict, blank=True, editable=False)  # what portals' clients say of it besides
     # A dataverse that is not a root for its blocks or facets uses those of the nearest ancestor that is.
     block_root = models.BooleanField(default=False)
     blocks = models.JSONField(default=list, blank=True)

@@ -86,7 +86,9 @@ def _archive(principal: Principal, file_ids: list[int], version_id: int | None) 
         gate = gates.setdefault(history.dataset.pk, FileGate(principal, history.dataset))
         published = gate.published_entry(history)
         entry = history.entry_in(version_id) or published or history.entries[0]
-        if gate.may_download(history):
+        if gate.may_download(history) and history.file.is_link:
+            archive.leave_out(entry.full_path, f"A LINK TO {' '.join(history.file.url.split())}")
+        elif gate.may_download(history):
             archive.add(entry, published=published is not None)
         elif published or version_id:
             archive.leave_out(entry.full_path, "EMBARGOED" if history.file.is_embargoed else "RESTRICTED")

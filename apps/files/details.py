@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
+from uuid import UUID
 
 from apps.files.models import FileEntry
 from apps.files.naming import clean_directory, clean_label
@@ -17,6 +18,7 @@ class FileDetails:
     description: str | None = None
     categories: Sequence[str] | None = None
     restricted: bool | None = None
+    resource_id: UUID | None = None
     tab_ingest: bool | None = None  # false keeps a new file's variables from being described
 
     def cleaned(self, *, default_label: str | None = None) -> Self:
@@ -29,7 +31,7 @@ class FileDetails:
         )
 
     def write_to(self, entry: FileEntry) -> None:
-        for name in DESCRIBED:
+        for name in (*DESCRIBED, "resource_id"):
             if (value := getattr(self, name)) is not None:
                 setattr(entry, name, value)
 

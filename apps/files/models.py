@@ -1,3 +1,5 @@
+import uuid
+
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
@@ -11,7 +13,8 @@ class DataFile(Node):
     """Deposited bytes, which never change. Its parent is its dataset."""
 
     owner = models.ForeignKey(Dataset, models.PROTECT, related_name="files", db_index=False)  # `parent`, for indexes
-    storage_key = models.CharField(max_length=300, unique=True)
+    storage_key = models.CharField(max_length=300, blank=True)
+    url = models.TextField(blank=True)  # of a link, which has no bytes here. The server never fetches it.
     size = models.PositiveBigIntegerField()
     md5 = models.CharField(max_length=32)
     sha256 = models.CharField(max_length=64, blank=True)
@@ -25,12 +28,19 @@ class DataFile(Node):
     embargo_reason = models.TextField(blank=True)
 
     class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["storage_key"], condition=~Q(storage_key=""), name="file_own_bytes")
+        ]
         indexes = [
             models.Index(fields=["owner", "md5"], name="file_by_content"),
             models.Index(
                 fields=["owner", "embargo_until"], condition=Q(embargo_until__isnull=False), name="file_embargoes"
             ),
         ]
+
+    @property
+    def is_link(self) -> bool:
+        return not self.storage_key
 
     @property
     def is_embargoed(self) -> bool:
@@ -52,6 +62,10 @@ class FileEntry(models.Model):
     description = models.TextField(blank=True)
     categories = models.JSONField(default=list, blank=True)
     restricted = models.BooleanField(default=False)
+    # To a portal's client the file is a resource, which keeps its id and its place when the file is replaced.
+    resource_id = models.UUIDField(default=uuid.uuid4, db_index=True)
+    position = models.BigIntegerField(default=0)
+    extras = models.JSONField(default=dict, blank=True)
     revision = models.PositiveIntegerField(default=1)
     updated_at = models.DateTimeField(default=timezone.now)
 

@@ -48,6 +48,12 @@ class StoredBytes:
     md5: str
     sha256: str
     content_type: str
+    url: str = ""
+
+    @classmethod
+    def link(cls, url: str, content_type: str) -> "StoredBytes":
+        """No bytes at all: only where they can be found."""
+        return cls(key="", size=0, md5="", sha256="", content_type=content_type, url=url)
 
 
 def bucket() -> "BucketStorage | None":
@@ -124,6 +130,8 @@ def discard(keys: Iterable[str]) -> None:
 
 
 def storage_identifier(key: str) -> str:
+    if not key:
+        return "link://"
     name = key.rpartition("/")[2]
     return f"s3://{settings.S3_BUCKET}:{name}" if settings.S3_BUCKET else f"file://{name}"
 

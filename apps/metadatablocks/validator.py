@@ -17,6 +17,7 @@ from apps.metadatablocks.value_types import CHECKS, NUMBER
 
 Document = dict[str, Any]
 
+NOT_APPLICABLE = "N/A"  # as in Dataverse, any required field takes it
 COORDINATE_BOUNDS = {"westLongitude": 180, "eastLongitude": 180, "northLatitude": 90, "southLatitude": 90}
 
 
@@ -50,6 +51,20 @@ def clean_values(schema: Schema, submission: Submission, *, previous: Document) 
     document = check.group(submission.document, None)
     check.conclude()
     return document
+
+
+def placeholders(schema: Schema, blocks: Iterable[str]) -> Document:
+    """The least that passes: N/A in each field that these blocks require."""
+
+    def filled(fields: Iterable[Field]) -> Document:
+        values = {
+            one: filled(one.children.values()) if one.children else NOT_APPLICABLE
+            for one in fields
+            if one.definition.required
+        }
+        return {one.name: [value] if one.definition.multiple else value for one, value in values.items()}
+
+    return filled(field for name in {CITATION, *blocks} for field in schema.blocks[name].fields.values())
 
 
 def as_list(value: Any) -> list[Any]:
@@ -139,6 +154,8 @@ class _Check:
         trimmed = value.strip()
         if not trimmed:
             return None
+        if trimmed == NOT_APPLICABLE and known.definition.required:
+            return trimmed
         if known.definition.terms:
             return self._term(known, trimmed)
         if known.definition.type not in CHECKS:

@@ -1,15 +1,22 @@
 """What the worker does from time to time, between tasks."""
 
+import logging
 import shutil
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 from django.conf import settings
 
+from apps.core.errors import Unavailable
 from apps.operations.queue import prune_finished_tasks, recover_abandoned_tasks
+from apps.search.indexing import BACKGROUND_BATCH, catch_up
 
+logger = logging.getLogger(__name__)
+
+INDEXING_SECONDS = 5
 STALE_SECONDS = 24 * 3600  # far longer than any live request or task leaves its file untouched
 
 
@@ -24,8 +31,25 @@ def remove_stale_temporary_files() -> None:
                     path.unlink()
 
 
+def keep_index_current() -> None:
+    """For some seconds at most, so that a large backlog does not hold up the tasks."""
+    until = time.monotonic() + INDEXING_SECONDS
+    try:
+        while not catch_up(BACKGROUND_BATCH) and time.monotonic() < until:
+            time.sleep(0.02)  # lets a search that waits for the lock have it
+    except Unavailable as error:
+        _complain(str(error), int(until // 300))
+
+
+@lru_cache(maxsize=1)
+def _complain(message: str, period: int) -> None:
+    """Once in a period, however often it is called."""
+    logger.warning("The search index cannot catch up yet: %s", message)
+
+
 # Each chore runs when the worker starts, and then after so many seconds. With nothing to do, it must only read.
 CHORES: dict[Callable[[], object], float] = {
+    keep_index_current: 0.5,
     recover_abandoned_tasks: 5,
     prune_finished_tasks: 600,
     remove_stale_temporary_files: 3600,

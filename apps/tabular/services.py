@@ -25,7 +25,7 @@ def queue_descriptions(files: Iterable[DataFile], *, encoding: str = "") -> None
     tables = [
         DataTable(file=file, format=BY_MEDIA_TYPE[file.content_type].name, encoding=encoding)
         for file in files
-        if file.content_type in BY_MEDIA_TYPE
+        if file.content_type in BY_MEDIA_TYPE and not file.is_link
     ]
     for table in DataTable.objects.bulk_create(tables):
         describe_table.enqueue(table.file_id, str(table.ticket))

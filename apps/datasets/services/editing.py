@@ -52,6 +52,7 @@ def create_dataset(
         authority=pid.authority,
         identifier=pid.identifier,
         pid_key=pid.key,
+        slug=pid.slug,
     )
     dataset.place_under(dataverse)
     try:
@@ -80,9 +81,9 @@ def replace_draft(
     return finish_edit(principal, dataset, draft)
 
 
-def finish_edit(principal: Principal, dataset: Dataset, draft: DatasetVersion) -> DatasetVersion:
+def finish_edit(principal: Principal, dataset: Dataset, draft: DatasetVersion, **detail: object) -> DatasetVersion:
     save_draft(draft, overwritable=True)
-    record_event(principal, Verb.UPDATED, dataset)
+    record_event(principal, Verb.UPDATED, dataset, **detail)
     draft.dataset = dataset
     return draft
 

@@ -10,7 +10,7 @@ from apps.core.errors import Invalid, Refused, quoted
 from apps.core.events import Verb, record_event
 from apps.core.principal import Principal
 from apps.datasets.drafts import lock_dataset, lock_for_edit, save_draft
-from apps.datasets.models import Dataset, DatasetVersion, State
+from apps.datasets.models import Dataset, DatasetVersion, Standing, State
 from apps.datasets.pids import Pid
 from apps.datasets.repositories import DRAFT, LATEST, LATEST_PUBLISHED, DatasetAccess
 from apps.datasets.services.editing import VersionDetails, create_dataset, write_metadata
@@ -44,10 +44,10 @@ def publish_dataset(
     draft.major, draft.minor = _next_number(dataset, draft, bump)
     draft.state, draft.released_at, draft.return_reason = State.RELEASED, at or timezone.now(), ""
     save_draft(draft)
-    dataset.draft, dataset.released = None, draft
+    dataset.draft, dataset.released, dataset.standing = None, draft, Standing.ACTIVE
     if not dataset.is_published:
         dataset.published_at, dataset.embargo_citation_date = draft.released_at, last_embargo_end(dataset)
-    dataset.save(update_fields=["draft", "released", "published_at", "embargo_citation_date"])
+    dataset.save(update_fields=["draft", "released", "standing", "published_at", "embargo_citation_date"])
     dataset.locks.all().delete()
     end_preview(principal, dataset)
     record_event(principal, Verb.PUBLISHED, dataset, version=draft.number, version_id=draft.pk)
@@ -89,6 +89,17 @@ def is_minor_update(version: DatasetVersion) -> bool:
     earlier = DatasetVersion.objects.filter(dataset_id=version.dataset_id, pk__lt=version.pk).order_by("-pk")
     state = earlier.values_list("state", flat=True).first()
     return state is None or (state != State.DEACCESSIONED and not files_changed(version))
+
+
+@transaction.atomic
+def withdraw_dataset(principal: Principal, dataset: Dataset, *, reason: str) -> None:
+    """Deaccession every release. They stay withdrawn if it is published again: one may be why it was taken down."""
+    require(principal, Permission.PUBLISH_DATASET, on=dataset)
+    dataset = lock_dataset(dataset)
+    dataset.versions.filter(state=State.RELEASED).update(state=State.DEACCESSIONED, deaccession_reason=reason)
+    dataset.released = None
+    dataset.save(update_fields=["released"])
+    record_event(principal, Verb.DEACCESSIONED, dataset, reason=reason)
 
 
 def _publishable_draft(dataset: Dataset) -> DatasetVersion:

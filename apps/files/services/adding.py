@@ -90,6 +90,8 @@ def register_deposits(principal: Principal, dataset: Dataset, deposits: Sequence
     same_content_as = list(twins.values_list("entries__label", flat=True)[:5])
     _number_namesakes(dataset, entries)
     insert_nodes(files)
+    for entry in entries:
+        entry.position = entry.position or entry.file.pk
     FileEntry.objects.bulk_create(entries)
     queue_descriptions(file for file, one in zip(files, deposits, strict=True) if one.details.tab_ingest is not False)
     draft.file_count += len(entries)
@@ -107,6 +109,7 @@ def _new_entry(principal: Principal, dataset: Dataset, draft: DatasetVersion, de
         creator_id=principal.user_id,
         owner=dataset,
         storage_key=stored.key,
+        url=stored.url,
         size=stored.size,
         md5=stored.md5,
         sha256=stored.sha256,
@@ -124,9 +127,9 @@ def _new_entry(principal: Principal, dataset: Dataset, draft: DatasetVersion, de
 def _succeed(entry: FileEntry, old: FileEntry, draft: DatasetVersion) -> None:
     """The new file takes over the old one's place, restriction and embargo, so a replacement opens nothing."""
     file, before = entry.file, old.file
-    if (file.md5, file.size) == (before.md5, before.size):
+    if (file.md5, file.size, file.url) == (before.md5, before.size, before.url):
         raise Invalid("Error! You may not replace a file with a file that has duplicate content.")
-    for name in DESCRIBED:
+    for name in (*DESCRIBED, "resource_id", "position", "extras"):
         setattr(entry, name, getattr(old, name))
     if before.is_embargoed:
         file.embargo_until, file.embargo_reason = before.embargo_until, before.embargo_reason

@@ -73,6 +73,8 @@ def redetect_type(principal: Principal, history: FileHistory, *, dry_run: bool) 
     """Judge the type anew, by the file's present name. A released version never changes, so only in a draft."""
     require(principal, Permission.EDIT_DATASET, on=history.dataset)
     file, label = history.file, history.entries[0].label
+    if file.is_link:
+        raise Invalid("This file is only a link, so there is nothing to judge its type by.")
     require_whole(file.storage_key, file.size, label)
     with default_storage.open(file.storage_key) as stored:
         detected = detect_type(label, stored.read(HEAD_BYTES), file.content_type)

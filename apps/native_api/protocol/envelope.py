@@ -20,6 +20,7 @@ Statuses = Mapping[type[errors.DomainError], int]
 # Dataverse answers 401 to a missing permission, and 403 to what an object's state forbids.
 STATUSES: Statuses = {
     errors.Invalid: 400,
+    errors.InvalidFields: 400,
     errors.Unauthenticated: 401,
     errors.NotPermitted: 401,
     errors.Refused: 403,

@@ -7,9 +7,13 @@ from django.conf import settings
 from django.core.files.storage import default_storage
 from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.utils.cache import get_conditional_response
+from django.utils.encoding import iri_to_uri
 
+from apps.core.errors import NotFound
 from apps.files.archives import Archive
+from apps.files.models import FileEntry
 from apps.files.storage import PIECE_BYTES, bucket, read_pieces, require_whole
+from apps.metadatablocks.value_types import is_url
 from apps.native_api.protocol.envelope import failure
 
 # Several ranges, or another unit, may be ignored: the answer is then the whole file.
@@ -28,6 +32,25 @@ def as_attachment(response: HttpResponseBase, name: str) -> HttpResponseBase:
     # Kept by no shared cache, and asked for again each time, so that a revocation holds.
     response["Cache-Control"] = "private, no-cache"
     return response
+
+
+def download_response(request: HttpRequest, entry: FileEntry) -> HttpResponseBase:
+    """The deposited bytes, or for a link, the way to them."""
+    file = entry.file
+    if not file.is_link:
+        return stored_file_response(
+            request,
+            file.storage_key,
+            size=file.size,
+            name=entry.label,
+            content_type=file.content_type,
+            checksum=file.md5,
+        )
+    if not is_url(file.url):
+        raise NotFound(f"The file {entry.label} is only a link, and not to an http, https or ftp address.")
+    return HttpResponse(
+        status=303, headers={"Location": iri_to_uri(file.url), "Cache-Control": "no-store", "Content-Length": 0}
+    )
 
 
 def stored_file_response(

@@ -1,17 +1,18 @@
 """Reads a multipart upload. Files go to disk as they arrive, and none is held in memory."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from django.core.files.uploadhandler import FileUploadHandler
 from django.http.multipartparser import MultiPartParser
+from django.utils.datastructures import MultiValueDict
 from rest_framework.request import Request
 
 from apps.core import limits
-from apps.core.errors import Invalid, TooLarge
+from apps.core.errors import Invalid, TooLarge, quoted
 from apps.core.site_settings import MAX_UPLOAD_BYTES
 from apps.core.text import decode_text, parse_json
 from apps.files.staging import StagedFile
@@ -19,6 +20,8 @@ from apps.native_api.protocol.bodies import declared_length, read_json
 
 # Django would decode fields leniently, and garble what is not UTF-8. This encoding hands the bytes over intact.
 RAW = "latin-1"
+
+Parts = MultiValueDict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -36,22 +39,33 @@ class Upload:
 @contextmanager
 def read_upload(request: Request) -> Iterator[Upload]:
     """Whatever the block has not stored is removed when it ends."""
-    if not _is_multipart(request):
+    if not is_multipart(request):
         raise Invalid("The body must be multipart/form-data, as `curl -F file=@data.csv` sends it.")
+    with read_form(request, large=lambda name: name == "file") as (fields, files):
+        # Clients send jsonData as a plain field or as a file.
+        part: Any = files.get("jsonData")
+        text = decode_text(part.read(), what="jsonData") if part is not None else fields.get("jsonData", "")
+
+        yield Upload(files.getlist("file"), parse_json(text, what="jsonData") if text.strip() else {})
+
+
+@contextmanager
+def read_form(request: Request, *, large: Callable[[str], bool]) -> Iterator[tuple[Parts, Parts]]:
+    """A multipart body's texts and its staged files. `large` tells by its name whether a part may be any size."""
     if declared_length(request) > MAX_UPLOAD_BYTES() + limits.BODY_BYTES:
         raise TooLarge(f"A file may be at most {MAX_UPLOAD_BYTES():,} bytes ({MAX_UPLOAD_BYTES.name}).")
     with ExitStack() as cleanup:
-        fields, files = _Parser(request.META, request._request, [_Stager(cleanup)], RAW).parse()
-        parts: Any = files
-        # Clients send jsonData as a plain field or as a file.
-        raw = parts["jsonData"].read() if "jsonData" in parts else str(fields.get("jsonData", "")).encode(RAW)
-        text = decode_text(raw, what="jsonData")
-        yield Upload(parts.getlist("file"), parse_json(text, what="jsonData") if text.strip() else {})
+        raw, files = _Parser(request.META, request._request, [_Stager(cleanup, large)], RAW).parse()
+        fields: Parts = MultiValueDict()
+        for raw_name, values in raw.lists():
+            name = decode_text(raw_name.encode(RAW), what="A part's name")
+            fields.setlist(name, [decode_text(value.encode(RAW), what=name) for value in values])
+        yield fields, files
 
 
 def read_json_data(request: Request) -> Any:
     """The part `jsonData`, or a body that is JSON itself."""
-    if not _is_multipart(request):
+    if not is_multipart(request):
         return read_json(request)
     with read_upload(request) as upload:
         if upload.files or upload.json_data == {}:
@@ -59,7 +73,7 @@ def read_json_data(request: Request) -> Any:
         return upload.json_data
 
 
-def _is_multipart(request: Request) -> bool:
+def is_multipart(request: Request) -> bool:
     return request.content_type.lower().startswith("multipart/form-data")
 
 
@@ -72,9 +86,9 @@ class _Parser(MultiPartParser):
 class _Stager(FileUploadHandler):
     chunk_size = 2**20
 
-    def __init__(self, cleanup: ExitStack) -> None:
+    def __init__(self, cleanup: ExitStack, large: Callable[[str], bool]) -> None:
         super().__init__()
-        self.cleanup = cleanup
+        self.cleanup, self.large = cleanup, large
 
     def new_file(self, *args: Any, **kwargs: Any) -> None:
         super().new_file(*args, **kwargs)
@@ -82,8 +96,8 @@ class _Stager(FileUploadHandler):
         self.cleanup.callback(self.staged.close)
 
     def receive_data_chunk(self, raw_data: bytes, start: int) -> None:
-        if self.field_name != "file" and start + len(raw_data) > limits.BODY_BYTES:
-            raise TooLarge(f"Only the part named 'file' may be larger than {limits.BODY_BYTES:,} bytes.")
+        if not self.large(self.field_name) and start + len(raw_data) > limits.BODY_BYTES:
+            raise TooLarge(f"The part {quoted(self.field_name)} may be at most {limits.BODY_BYTES:,} bytes.")
         self.staged.append(raw_data)
 
     def file_complete(self, file_size: int) -> Any:

@@ -15,6 +15,7 @@ from apps.native_api.protocol.file_responses import (
     archive_response,
     as_attachment,
     begins_download,
+    download_response,
     stored_file_response,
 )
 from apps.native_api.protocol.openapi import TEXT, operation
@@ -82,16 +83,9 @@ class OneFile(DownloadView):
         if form in ("tab", "subset") or wanted or NO_HEADER(request):
             return self.tab_separated(file_reference(file), wanted, header=not NO_HEADER(request))
         download = access_download(self.principal, file_reference(file))
-        stored = download.entry.file
-        response = stored_file_response(
-            request,
-            stored.storage_key,
-            size=stored.size,
-            name=download.entry.label,
-            content_type=stored.content_type,
-            checksum=stored.md5,
+        return self.counted(
+            download_response(request, download.entry), [download.entry.file_id] if download.published else []
         )
-        return self.counted(response, [stored.pk] if download.published else [])
 
     def tab_separated(self, file_id: int, wanted: list[str], *, header: bool) -> HttpResponseBase:
         access = access_table(self.principal, file_id)

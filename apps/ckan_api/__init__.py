@@ -1,0 +1,1 @@
+"""The CKAN Action API, over the same catalog."""

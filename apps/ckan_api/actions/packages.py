@@ -1,0 +1,255 @@
+from collections.abc import Iterator
+from itertools import islice
+from uuid import UUID
+
+from django.db import transaction
+
+from apps.ckan_api.protocol.inputs import (
+    MISSING,
+    flag,
+    mapping,
+    number,
+    read_inputs,
+    reference,
+    text,
+    texts,
+    unsupported,
+)
+from apps.ckan_api.protocol.registry import Beside, reads, writes
+from apps.ckan_api.shapes import revise
+from apps.ckan_api.shapes.package_inputs import PACKAGE_INPUTS, identifier, read_package_fields, read_resources
+from apps.ckan_api.shapes.packages import current_package_json, packages_json, streamed_packages_json
+from apps.core import limits
+from apps.core.errors import InvalidFields, NotFound
+from apps.core.paging import Page
+from apps.core.principal import Principal, require_signed_in
+from apps.datasets.models import Dataset, Standing
+from apps.datasets.services.moving import move_dataset
+from apps.dataverses.models import Dataverse
+from apps.dataverses.repositories import find_dataverse
+from apps.files.staging import StagedFile
+from apps.packages import services
+from apps.packages.organizations import find_organization
+from apps.packages.repositories import access_package, find_package, package_names, recently_changed
+from apps.packages.resources import Upload
+from apps.packages.revision import Revision, revising
+from exporters.dataverse_json import Json
+
+PACKAGE = reference("The package's id or name.")
+LIMIT, OFFSET = number("How many to give at most."), number("How many to skip.", default=0)
+NO_TRACKING = unsupported("page views are not tracked.")
+CHANGES = {"name": text("Its new name."), **PACKAGE_INPUTS}
+
+
+@reads(
+    limit=LIMIT,
+    offset=OFFSET,
+    include_private=flag("Add the private ones that the caller may see."),
+    include_drafts=flag("Add those in the state draft that the caller may see."),
+    include_deleted=flag("Add the deleted ones that the caller may see."),
+)
+def package_list(
+    principal: Principal,
+    limit: int | None,
+    offset: int,
+    include_private: bool,
+    include_drafts: bool,
+    include_deleted: bool,
+) -> Iterator[str]:
+    """List the names of the public packages."""
+    standings = [Standing.DRAFT] * include_drafts + [Standing.DELETED] * include_deleted
+    names = package_names(principal, private=include_private, standings=standings)
+    return islice(names, offset, offset + limit if limit else None)
+
+
+@reads(
+    limit=number("How many to give at most. The default is 10.", default=10, most=limits.SEARCH_PAGE),
+    offset=OFFSET,
+    page=number("Which page to give, from 1, in place of offset."),
+)
+def current_package_list_with_resources(
+    principal: Principal, limit: int, offset: int, page: int | None
+) -> Iterator[Json]:
+    """List the public packages whole, the most recently changed first."""
+    return streamed_packages_json(principal, Page((page - 1) * limit if page else offset, limit).of(recently_changed()))
+
+
+@reads(
+    id=reference("The package's id or name.", also=["name_or_id"]),
+    use_default_schema=flag("There is only the default schema."),
+    include_tracking=NO_TRACKING,
+)
+def package_show(principal: Principal, id: str) -> Json:
+    """Show a package with its resources."""
+    return packages_json(principal, [access_package(principal, id)])[0]
+
+
+@writes(
+    name=reference("Its name: 2 to 100 of a-z, 0-9, - and _."),
+    id=identifier("The UUID that it is to have."),
+    **PACKAGE_INPUTS,
+)
+def package_create(
+    principal: Principal,
+    given: Json,
+    name: str,
+    id: UUID | None,
+    owner_org: str | None,
+    private: bool | None,
+    state: str | None,
+    resources: list[Json] | None,
+) -> Json:
+    """Create a package. A public one is published at once, as version 1.0 with a DOI."""
+    require_signed_in(principal)
+    with transaction.atomic():
+        dataset = services.create_package(
+            principal,
+            _owner(owner_org),
+            name=name,
+            fields=read_package_fields(given),
+            resources=read_resources(resources or []),
+            private=bool(private),
+            standing=state or Standing.ACTIVE,
+            uuid=id,
+        )
+        return current_package_json(principal, dataset)
+
+
+@writes(id=text("The package's id or name. Without it, `name` finds the package."), **CHANGES)
+def package_update(principal: Principal, given: Json, id: str | None, name: str | None) -> Beside:
+    """Replace a package's fields, and its resources if they are given. A public one gets a new version."""
+    if not id and not name:
+        raise InvalidFields({"id": [MISSING]})
+    with revising(principal, find_package(id or name or "")) as revision:
+        _apply(revision, given)
+    return _changed(principal, revision.dataset)
+
+
+@writes(id=PACKAGE, **CHANGES)
+def package_patch(principal: Principal, given: Json, id: str) -> Beside:
+    """Change the fields that are given, and leave the others."""
+    with revising(principal, find_package(id)) as revision:
+        held = current_package_json(principal, revision.dataset)
+        del held["resources"]
+        _apply(revision, held | given)
+    return _changed(principal, revision.dataset)
+
+
+@writes(
+    match=mapping("The package's id or name, and any values that it must still have. Also as match__KEY."),
+    filter=texts("Patterns of what to remove first, such as -resources__1, or +title and -*."),
+    update=mapping(
+        "Values to merge in. Also as update__KEY, update__resources__ID__KEY and update__resources__extend."
+    ),
+    include=texts("Patterns of what the answer is to hold."),
+)
+def package_revise(
+    principal: Principal,
+    given: Json,
+    match: Json | None,
+    filter: list[str] | None,
+    update: Json | None,
+    include: list[str] | None,
+) -> Json:
+    """Change part of a package, provided that it still is as expected."""
+    conditions = [([], match or {}), *revise.flattened(given, "match")]
+    named = {**(match or {}), **{path[0]: value for path, value in conditions if len(path) == 1}}
+    if not isinstance(wanted := named.get("id") or named.get("name"), str):
+        raise InvalidFields({"match": ["Must hold the package's id or name"]})
+    dataset, changes = find_package(wanted), [([], update or {}), *revise.flattened(given, "update")]
+    staged = [value for _, value in changes if isinstance(value, StagedFile)]
+    with services.stored_uploads(principal, dataset, staged) as stored, revising(principal, dataset) as revision:
+        package = current_package_json(principal, dataset)
+        if failed := [
+            at
+            for path, value in conditions
+            for at in revise.mismatches(revise.value_at(package, path), value, "__".join(path))
+        ]:
+            raise InvalidFields({"match": failed})
+        package = {"resources": [], "type": package["type"]} | revise.filtered(package, filter or [])
+        for path, value in changes:
+            package = revise.merged_at(package, path, value)
+        _apply(revision, package, dict(zip(map(id, staged), stored, strict=True)))
+    return {"package": revise.filtered(current_package_json(principal, dataset), include or [])}
+
+
+@writes(id=PACKAGE, organization_id=text("The id or name of its new organization. Without one it moves to the root."))
+def package_owner_org_update(principal: Principal, id: str, organization_id: str | None) -> None:
+    """Move a package to another organization."""
+    dataset, owner = find_package(id), find_organization(organization_id) if organization_id else _owner(None)
+    with revising(principal, dataset) as revision:
+        _move(revision, owner)
+
+
+@writes(id=PACKAGE)
+def package_delete(principal: Principal, id: str) -> None:
+    """Put a package in the trash. Its versions are withdrawn. Setting its state to active restores it."""
+    services.set_visibility(principal, [find_package(id)], standing=Standing.DELETED)
+
+
+@writes(id=PACKAGE)
+def dataset_purge(principal: Principal, id: str) -> None:
+    """Erase a package for good, with all its versions and files. Superusers only."""
+    services.purge_package(principal, find_package(id))
+
+
+BULK = {
+    "datasets": texts("The packages' ids or names.", required=True),
+    "org_id": reference("Their organization's id or name."),
+}
+
+
+@writes(**BULK)
+def bulk_update_private(principal: Principal, datasets: list[str], org_id: str) -> None:
+    """Make an organization's packages private: all of them, or none."""
+    services.set_visibility(principal, _owned(principal, datasets, org_id), private=True)
+
+
+@writes(**BULK)
+def bulk_update_public(principal: Principal, datasets: list[str], org_id: str) -> None:
+    """Make an organization's packages public: all of them, or none."""
+    services.set_visibility(principal, _owned(principal, datasets, org_id), private=False)
+
+
+@writes(**BULK)
+def bulk_update_delete(principal: Principal, datasets: list[str], org_id: str) -> None:
+    """Put an organization's packages in the trash: all of them, or none."""
+    services.set_visibility(principal, _owned(principal, datasets, org_id), standing=Standing.DELETED)
+
+
+def _apply(revision: Revision, given: Json, uploads: dict[int, Upload] | None = None) -> None:
+    """`uploads` are by the identity of the staged files that they came from."""
+    read = read_inputs(CHANGES, given)
+    if read["owner_org"]:
+        _move(revision, _owner(read["owner_org"]))
+    revision.rename(read["name"] or revision.dataset.slug)
+    revision.describe(read_package_fields(given))
+    if read["resources"] is not None:
+        placed = {place: (uploads or {}).get(id(one.get("upload"))) for place, one in enumerate(read["resources"])}
+        revision.set_resources(read_resources(read["resources"], {place: one for place, one in placed.items() if one}))
+    revision.private = revision.private if read["private"] is None else read["private"]
+    revision.standing = read["state"] or revision.standing
+
+
+def _move(revision: Revision, owner: Dataverse) -> None:
+    if owner.pk != revision.dataset.parent_id:
+        move_dataset(revision.principal, revision.dataset, owner)
+        revision.dataset.place_under(owner)
+
+
+def _owner(owner_org: str | None) -> Dataverse:
+    try:
+        return find_organization(owner_org) if owner_org else find_dataverse(":root")
+    except NotFound:
+        raise InvalidFields({"owner_org": ["Organization does not exist"]}) from None
+
+
+def _owned(principal: Principal, references: list[str], org_id: str) -> list[Dataset]:
+    organization, datasets = find_organization(org_id), [access_package(principal, one) for one in references]
+    if foreign := [dataset.slug for dataset in datasets if dataset.parent_id != organization.pk]:
+        raise InvalidFields({"datasets": [f"{foreign[0]} does not belong to {organization.alias}"]})
+    return datasets
+
+
+def _changed(principal: Principal, dataset: Dataset) -> Beside:
+    return Beside(current_package_json(principal, dataset), {"changed_entities": {"packages": [str(dataset.uuid)]}})

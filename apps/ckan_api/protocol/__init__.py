@@ -1,0 +1,1 @@
+"""What every action shares: its declaration, the request and the envelope."""

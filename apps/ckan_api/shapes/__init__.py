@@ -1,0 +1,1 @@
+"""How objects look in CKAN's answers."""

@@ -1,0 +1,1 @@
+"""What people build around the catalog: topics, tags, follows, relationships and the like."""

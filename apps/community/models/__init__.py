@@ -1,0 +1,1 @@
+"""One module per feature. Django finds a model once its module is imported here."""

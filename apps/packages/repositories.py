@@ -1,0 +1,160 @@
+"""Reads of packages. A public one shows its newest release to everyone, and never a draft that is waiting."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from uuid import UUID
+
+from django.db.models import Q, QuerySet
+
+from apps.core.errors import NotFound
+from apps.core.principal import Principal
+from apps.core.site_settings import EXCLUDE_EMAIL
+from apps.core.text import as_uuid
+from apps.datasets.drafts import newest_version
+from apps.datasets.models import Dataset, DatasetVersion, Standing
+from apps.dataverses.models import Dataverse
+from apps.files.entries import entries_of
+from apps.files.models import FileEntry
+from apps.packages.fields import EMAIL_FIELDS, PackageFields, package_fields
+from apps.roles.permissions import Permission
+from apps.roles.rule import ids_holding, require
+from apps.roles.viewer import Viewer
+
+BATCH = 200
+
+
+@dataclass(frozen=True)
+class Package:
+    dataset: Dataset
+    version: DatasetVersion
+    fields: PackageFields
+    entries: list[FileEntry]  # its resources, in order
+    organization: Dataverse | None
+    creator: UUID | None
+
+    @property
+    def private(self) -> bool:
+        return is_private(self.dataset, self.version)
+
+
+def is_private(dataset: Dataset, version: DatasetVersion) -> bool:
+    """One in the trash, or not yet finished, has no release either, but remembers what it is to be."""
+    if dataset.released_id:
+        return False
+    return dataset.standing == Standing.ACTIVE or bool(version.extras.get("private", True))
+
+
+def is_organization(dataverse: Dataverse) -> bool:
+    return dataverse.is_published and dataverse.parent_id is not None
+
+
+def with_versions() -> QuerySet[Dataset]:
+    return Dataset.objects.select_related("draft", "released", "creator")
+
+
+def public_datasets() -> QuerySet[Dataset]:
+    return with_versions().filter(released__isnull=False)
+
+
+def find_package(reference: str) -> Dataset:
+    """By id or by name. This serves use cases, which authorize."""
+    given = as_uuid(reference)
+    try:
+        return with_versions().get(uuid=given) if given else with_versions().get(slug=reference)
+    except Dataset.DoesNotExist:
+        raise NotFound("Package was not found.") from None
+
+
+def access_package(principal: Principal, reference: str) -> Dataset:
+    return _readable(principal, find_package(reference))
+
+
+def find_resource(reference: str) -> tuple[Dataset, FileEntry]:
+    """In the version that its package shows. This serves use cases, which authorize."""
+    entries = list(FileEntry.objects.filter(resource_id=as_uuid(reference) or UUID(int=0)).select_related("file"))
+    dataset = with_versions().filter(pk=entries[0].dataset_id).first() if entries else None
+    version_id = shown_version(dataset).pk if dataset else 0
+    entry = next((entry for entry in entries if entry.is_in(version_id)), None)
+    if dataset is None or entry is None:
+        raise NotFound("Resource was not found.")
+    return dataset, entry
+
+
+def access_resource(principal: Principal, reference: str) -> tuple[Dataset, FileEntry]:
+    dataset, entry = find_resource(reference)
+    return _readable(principal, dataset), entry
+
+
+def place_of(dataset: Dataset, entry: FileEntry) -> int:
+    """How many resources come before it."""
+    return entries_of(shown_version(dataset)).filter(position__lt=entry.position).count()
+
+
+def shown_version(dataset: Dataset) -> DatasetVersion:
+    return dataset.released or newest_version(dataset)
+
+
+def load_packages(
+    principal: Principal, datasets: Sequence[Dataset], versions: Sequence[DatasetVersion] | None = None
+) -> list[Package]:
+    """Of datasets that the principal may see, in a fixed number of queries. `versions` can name earlier ones."""
+    shown = versions or [shown_version(dataset) for dataset in datasets]
+    entries = _entries(shown)
+    parents = Dataverse.objects.in_bulk({dataset.parent_id for dataset in datasets})
+    hiding = EXCLUDE_EMAIL()
+    editable = ids_holding(principal, Permission.EDIT_DATASET, datasets) if hiding else set()
+    return [
+        Package(
+            dataset,
+            version,
+            package_fields(version) | (dict.fromkeys(EMAIL_FIELDS) if hiding and dataset.pk not in editable else {}),
+            [entry for entry in entries[dataset.pk] if entry.is_in(version.pk)],
+            next(filter(is_organization, filter(None, [parents.get(dataset.parent_id)])), None),
+            dataset.creator.uuid if dataset.creator else None,
+        )
+        for dataset, version in zip(datasets, shown, strict=True)
+    ]
+
+
+def in_batches(datasets: Iterable[Dataset]) -> Iterator[list[Dataset]]:
+    remaining = iter(datasets)
+    while batch := list(islice(remaining, BATCH)):
+        yield batch
+
+
+def visible_among(principal: Principal, datasets: Iterable[Dataset]) -> Iterator[Dataset]:
+    viewer = Viewer(principal)
+    for batch in in_batches(datasets):
+        permitted = viewer.sees_unpublished([dataset for dataset in batch if not dataset.released_id])
+        yield from (dataset for dataset in batch if dataset.released_id or dataset.pk in permitted)
+
+
+def package_names(principal: Principal, *, private: bool = False, standings: Sequence[str] = ()) -> Iterator[str]:
+    """The public ones, and of the private ones and those of other standings, what the principal may see."""
+    if not private and not standings:
+        return Dataset.objects.exclude(released=None).order_by("slug").values_list("slug", flat=True).iterator()
+    wanted = Q(released__isnull=False) | Q(standing__in=[*standings, *([Standing.ACTIVE] if private else [])])
+    datasets = Dataset.objects.filter(wanted).order_by("slug").only("slug", "released_id", "path", "kind")
+    return (dataset.slug for dataset in visible_among(principal, datasets.iterator()))
+
+
+def recently_changed() -> QuerySet[Dataset]:
+    return public_datasets().order_by("-released__released_at", "-pk")
+
+
+def _readable(principal: Principal, dataset: Dataset) -> Dataset:
+    if not dataset.released_id:
+        require(principal, Permission.VIEW_UNPUBLISHED_DATASET, on=dataset)
+    return dataset
+
+
+def _entries(versions: Sequence[DatasetVersion]) -> dict[int, list[FileEntry]]:
+    by_dataset: dict[int, list[FileEntry]] = defaultdict(list)
+    if with_files := [version for version in versions if version.file_count]:
+        still_there = Q(removed_in=None) | Q(removed_in_id__gt=min(version.pk for version in with_files))
+        found = FileEntry.objects.filter(still_there, dataset_id__in={version.dataset_id for version in with_files})
+        for entry in found.select_related("file").order_by("position"):
+            by_dataset[entry.dataset_id].append(entry)
+    return by_dataset

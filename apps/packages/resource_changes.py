@@ -1,0 +1,134 @@
+"""Changes to a package's resources, within a revision. Only the entries that change are touched."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from functools import partial
+from uuid import UUID, uuid4
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from apps.core.errors import InvalidFields, NotFound
+from apps.core.events import Verb, record_event
+from apps.core.principal import Principal
+from apps.datasets.drafts import save_draft
+from apps.datasets.models import Dataset, DatasetVersion
+from apps.files.details import FileDetails
+from apps.files.entries import own_entry
+from apps.files.models import FileEntry
+from apps.files.services.adding import Deposit, register_deposits
+from apps.files.services.editing import delete_files
+from apps.files.storage import discard
+from apps.packages.resources import (
+    OF_THE_BYTES,
+    ResourceDetails,
+    ResourceFields,
+    Upload,
+    link_to,
+    mapped_fields,
+    resource_fields,
+)
+
+
+@dataclass(frozen=True)
+class ResourceChanges:
+    principal: Principal
+    dataset: Dataset
+    draft: Callable[[], DatasetVersion]  # opens it, so it is called only for a real change
+
+    def put(self, wanted: Sequence[ResourceDetails]) -> list[UUID]:
+        ids = [details.id or uuid4() for details in wanted]
+        taken = FileEntry.objects.filter(resource_id__in=ids).exclude(dataset=self.dataset)
+        if len(set(ids)) < len(ids) or taken.exists():
+            raise InvalidFields({"resources": ["Resource id already exists."]})
+        held = {entry.resource_id: entry for entry in self._current().filter(resource_id__in=ids)}
+        deposits, described = [], {}
+        for resource_id, details in zip(ids, wanted, strict=True):
+            entry = held.get(resource_id)
+            before = resource_fields(self.dataset, entry) if entry else {}
+            fields = details.fields or before  # an id alone leaves the resource as it is
+            if content := _new_content(entry, before, fields, details.upload):
+                # What merely came back from a read describes the old bytes.
+                fields = {
+                    name: value
+                    for name, value in fields.items()
+                    if name not in OF_THE_BYTES or value != before.get(name)
+                }
+                deposit = FileDetails(label=content.name, resource_id=resource_id)
+                deposits.append(Deposit(content.stored, deposit, entry.file_id if entry else None))
+            if content or _stated(fields) != _stated(before):
+                described[resource_id] = {name: before[name] for name in ("created",) if name in before} | fields
+        if deposits:
+            self.draft()
+            register_deposits(self.principal, self.dataset, deposits)
+        self._edit(described, lambda entry: _describe(entry, described[entry.resource_id]))
+        return ids
+
+    def keep_only(self, resource_ids: Collection[UUID | None]) -> None:
+        held = self._current().values_list("resource_id", "file_id")
+        self._delete([file_id for resource_id, file_id in held if resource_id not in resource_ids])
+
+    def remove(self, resource_id: UUID) -> None:
+        if not self._delete(list(self._current().filter(resource_id=resource_id).values_list("file_id", flat=True))):
+            raise NotFound("Resource was not found.")
+
+    def put_first(self, resource_ids: Sequence[UUID]) -> list[UUID]:
+        held = dict(self._current().order_by("position").values_list("resource_id", "position"))
+        if len(set(resource_ids)) < len(resource_ids):
+            raise InvalidFields({"order": ["Must supply unique resource_ids"]})
+        if unknown := [one for one in resource_ids if one not in held]:
+            raise InvalidFields({"order": [f"resource_id {unknown[0]} can not be found"]})
+        order = list(dict.fromkeys([*resource_ids, *held]))
+        moved = {one: position for one, position in zip(order, held.values(), strict=True) if held[one] != position}
+        self._edit(moved, lambda entry: setattr(entry, "position", moved[entry.resource_id]))
+        return order
+
+    def _current(self) -> QuerySet[FileEntry]:
+        return FileEntry.objects.filter(dataset=self.dataset, removed_in=None).select_related("file")
+
+    def _delete(self, file_ids: list[int]) -> bool:
+        if file_ids:
+            self.draft()
+            delete_files(self.principal, self.dataset, file_ids)
+        return bool(file_ids)
+
+    def _edit(self, resource_ids: Collection[UUID], change: Callable[[FileEntry], None]) -> None:
+        if not resource_ids:
+            return
+        draft, entries = self.draft(), list(self._current().filter(resource_id__in=list(resource_ids)))
+        for entry in entries:
+            change(own_entry(draft, entry))
+            entry.save()
+        save_draft(draft)
+        record_event(self.principal, Verb.FILE_UPDATED, self.dataset, files=[entry.file_id for entry in entries])
+
+
+def _new_content(
+    entry: FileEntry | None, before: ResourceFields, fields: ResourceFields, upload: Upload | None
+) -> Upload | None:
+    """The upload or link that is to take the place of the entry's file, if any."""
+    if upload:
+        if entry and (entry.file.md5, entry.file.size) == (upload.stored.md5, upload.stored.size):
+            transaction.on_commit(partial(discard, [upload.stored.key]))
+            return None
+        return upload
+    url = fields.get("url") or ""
+    if entry and entry.file.is_link and url == entry.file.url:
+        return None
+    # Clients send an upload's address back whole, or as its file name, or not at all.
+    if (
+        entry
+        and not entry.file.is_link
+        and (url in ("", before["url"], entry.label) or fields.get("url_type") == "upload")
+    ):
+        return None
+    return link_to(url, fields.get("name"))
+
+
+def _stated(fields: ResourceFields) -> ResourceFields:
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def _describe(entry: FileEntry, fields: ResourceFields) -> None:
+    entry.description = fields.get("description") or ""
+    entry.extras = {"written": fields, "basis": mapped_fields(entry), "md5": entry.file.md5}
