@@ -1,10 +1,13 @@
 """`admin` and `guest` call the WSGI application in this process, in a transaction. `live` is a real server."""
 
+import os
+
 import httpx
 import pytest
 from django.conf import settings
 from django.core.signals import request_finished, request_started
 from django.db import close_old_connections
+from lxml import etree
 
 pytest.register_assert_rewrite("tests.support")
 
@@ -60,3 +63,11 @@ def fresh(tmp_path):
     """An installation of the test's own, not yet started."""
     with installation(tmp_path) as site:
         yield site
+
+
+@pytest.fixture(scope="session")
+def ddi_schema():
+    path = os.environ.get("DATAVERSE_TEST_DDI_XSD")
+    if not path:
+        pytest.skip("Set DATAVERSE_TEST_DDI_XSD to the path of the DDI Codebook 2.5 XSD.")
+    return etree.XMLSchema(etree.parse(path))

@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from apps.ckan_api.reference import reference_page
 from apps.core import limits
 from apps.core.site_settings import KNOWN
 from tests.support.servers import REPOSITORY
@@ -46,6 +47,10 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.+)", linked.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_table_of_ckan_actions_is_the_registrys():
+    assert (REPOSITORY / "docs/ckan-actions.md").read_text() == reference_page()
 
 
 def test_the_readme_lists_every_page():

@@ -56,6 +56,8 @@ class ResourceChanges:
                 }
                 deposit = FileDetails(label=content.name, resource_id=resource_id)
                 deposits.append(Deposit(content.stored, deposit, entry.file_id if entry else None))
+            elif entry and not entry.file.is_link:  # these follow from the file, whatever a client says
+                fields = fields | {name: before[name] for name in ("url", "url_type", "size")}
             if content or _stated(fields) != _stated(before):
                 described[resource_id] = {name: before[name] for name in ("created",) if name in before} | fields
         if deposits:

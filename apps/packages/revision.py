@@ -34,6 +34,7 @@ from apps.packages.resources import ResourceDetails
 from apps.roles.permissions import Permission
 from apps.roles.rule import require
 
+DEFAULTS = {"type": "dataset"}
 DRAFT_WAITING = (
     "This package has a draft that was made through the Native API, and this write would publish it unreviewed. "
     "Publish or delete that draft first."
@@ -63,7 +64,10 @@ class Revision:
 
     def describe(self, wanted: PackageFields, *, anew: bool = False) -> None:
         """Replace all of its fields. `anew` also writes the citation fields of those that seem unchanged."""
-        held = package_fields(shown_version(self.dataset))
+        held = DEFAULTS | package_fields(shown_version(self.dataset))
+        wanted = wanted | {
+            name: wanted.get(name) or said for name, said in (DEFAULTS | {"title": self.dataset.slug}).items()
+        }
         changed = {name for name in {*held, *wanted} if _differs(held.get(name), wanted.get(name))}
         if not changed and not anew:
             return

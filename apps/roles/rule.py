@@ -117,15 +117,12 @@ def children_holding(principal: Principal, permission: Permission, parent: Node)
 
 
 def ids_holding(principal: Principal, permission: Permission, nodes: Sequence[Node]) -> set[int]:
-    """The rule for many nodes in a fixed number of queries. Each node's ancestors must be among them."""
+    """The rule for many nodes, in a fixed number of queries."""
     if principal.is_superuser:
         return {node.pk for node in nodes}
     granting = _granting(assignments_of(principal), permission & _ceiling(principal))
-    granted, held = set(granting.values_list("node_id", flat=True)), set[int]()
-    for node in sorted(nodes, key=lambda node: len(node.path)):  # parents first
-        if node.pk in granted or (not node.permission_root and node.parent_id in held):
-            held.add(node.pk)
-    return held
+    granted = set(granting.values_list("node_id", flat=True))
+    return {pk for pk, governing in governing_ids_of(nodes).items() if not granted.isdisjoint(governing)}
 
 
 def _granting(assignments: QuerySet[Assignment], permission: Permission) -> QuerySet[Assignment]:

@@ -11,6 +11,7 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, reverse
 
+from apps.ckan_api.protocol.registry import all_actions
 from apps.users.models import User
 from dataverse_py.wsgi import application
 from tests.permissions.rows import EVERYONE
@@ -88,6 +89,11 @@ def test_every_route_has_a_row_and_every_row_a_route():
     missing = [f"{method} {route}" for route, method in sorted(served - {row.route for row in ROWS})]
     assert not missing, "\n".join(["These need a row in tests/permissions/table/:", *missing])
     assert [row.call for row in ROWS if row.route not in served] == []
+
+
+def test_every_ckan_action_has_a_row():
+    called = {found[1] for row in ROWS if (found := re.match(r"/api/(?:3/)?action/(\w+)", row.path))}
+    assert set(all_actions()) - called == set()
 
 
 def admin_pages():

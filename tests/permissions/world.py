@@ -9,6 +9,7 @@ from apps.operations.queue import run_next_task
 from apps.users.models import User
 from tests.support.access import Group, add_provider, create_ip_group, create_role, create_shib_group, grant, user_with
 from tests.support.api import PASSWORD, data
+from tests.support.ckan import Ckan
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class World:
 def build_world(superuser):
     lab = superuser.create_dataverse()
     names = {"lab": lab}  # published; the member, contributor, curator and admin have their roles on it
-    for part in (_dataverses, _datasets, _tables, _access, _site):
+    for part in (_dataverses, _datasets, _tables, _packages, _access, _site):
         names |= part(superuser, names)
     callers = {role: user_with(superuser, role, lab) for role in ("member", "contributor", "curator", "admin")}
     callers |= {"guest": superuser.using(None), "stranger": superuser.create_user(), "superuser": superuser}
@@ -69,6 +70,16 @@ def _tables(api, names):
     while run_next_task("test"):
         pass
     return tables
+
+
+def _packages(api, names):
+    """Each has one resource. `public_package` has no draft waiting."""
+    made = {}
+    for name, private in (("public", False), ("private", True)):
+        package = Ckan(api).new_package(names["lab"], private=private)
+        resource = Ckan(api).resource_create(package_id=package["id"], files={"upload": ("a.txt", b"a")})
+        made |= {f"{name}_package": package["name"], f"{name}_resource": resource["id"]}
+    return made
 
 
 def _access(api, names):

@@ -100,7 +100,6 @@ def _package_json(package: Package) -> Json:
         **fields,
         "id": str(dataset.uuid),
         "name": dataset.slug,
-        "title": fields.get("title") or package.version.title,
         "type": fields.get("type") or "dataset",
         "state": dataset.standing,
         "private": package.private,

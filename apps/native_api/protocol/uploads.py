@@ -45,7 +45,6 @@ def read_upload(request: Request) -> Iterator[Upload]:
         # Clients send jsonData as a plain field or as a file.
         part: Any = files.get("jsonData")
         text = decode_text(part.read(), what="jsonData") if part is not None else fields.get("jsonData", "")
-
         yield Upload(files.getlist("file"), parse_json(text, what="jsonData") if text.strip() else {})
 
 
