@@ -5,19 +5,36 @@ from django.test.utils import CaptureQueriesContext
 from tests.support.rows import add_file_rows, grant
 
 # A superuser skips the permission queries, so a curator is counted too.
+CALLERS = ["superuser", "curator"]
 QUERIES = {
-    "superuser": {"publish": 15, "show": 4, "edit, opening a draft": 12, "edit": 9, "add file": 12},
-    "curator": {"publish": 18, "show": 4, "edit, opening a draft": 15, "edit": 12, "add file": 18},
+    "publish": (19, 22),
+    "show": (4, 4),
+    "download": (3, 3),
+    "download a restricted file": (3, 8),
+    "edit, opening a draft": (14, 17),
+    "edit": (11, 14),
+    "add file": (14, 20),
+    "describe": (11, 14),
+    "replace": (16, 22),
+    "delete file": (10, 13),
 }
 
 
 def count_queries(client, dataset):
+    """Leaves the draft with three more files than it had."""
+    described, replaced = client.add_file(dataset), client.add_file(dataset, restrict=True)
+    deleted = client.add_file(dataset)
     steps = {
         "publish": lambda: client.publish(dataset),
         "show": lambda: client.get(f"datasets/{dataset}").raise_for_status(),
+        "download": lambda: client.get(f"access/datafile/{described}").raise_for_status(),
+        "download a restricted file": lambda: client.get(f"access/datafile/{replaced}").raise_for_status(),
         "edit, opening a draft": lambda: client.edit(dataset),
         "edit": lambda: client.edit(dataset),
-        "add file": lambda: client.add_file(dataset),
+        "add file": lambda: client.add_file(dataset, "new.txt"),
+        "describe": lambda: client.post(f"files/{described}/metadata", json={"label": "a.txt"}).raise_for_status(),
+        "replace": lambda: client.upload(f"files/{replaced}/replace", "b.txt", b"other notes").raise_for_status(),
+        "delete file": lambda: client.delete(f"files/{deleted}").raise_for_status(),
     }
     counts = {}
     for name, step in steps.items():
@@ -29,7 +46,7 @@ def count_queries(client, dataset):
 
 
 @pytest.mark.parametrize("files", [1, 1000])
-@pytest.mark.parametrize("who", QUERIES)
+@pytest.mark.parametrize("who", CALLERS)
 def test_the_number_of_queries_does_not_depend_on_the_files(admin, stranger, who, files):
     grant(stranger, "curator", "root")
     client = admin if who == "superuser" else stranger
@@ -37,5 +54,5 @@ def test_the_number_of_queries_does_not_depend_on_the_files(admin, stranger, who
     dataset = admin.create_dataset()
     add_file_rows(dataset, files)
 
-    assert count_queries(client, dataset) == QUERIES[who]
-    assert len(client.version(dataset)["files"]) == files + 1
+    assert count_queries(client, dataset) == {step: both[CALLERS.index(who)] for step, both in QUERIES.items()}
+    assert len(client.version(dataset)["files"]) == files + 3

@@ -30,11 +30,16 @@ def test_the_deposited_bytes_come_back(guest, publish, content):
 
 
 @pytest.mark.parametrize(
-    ("name", "parameter"),
-    [("a b.txt", 'filename="a b.txt"'), ("é – 潮.txt", "filename*=utf-8''%C3%A9%20%E2%80%93%20%E6%BD%AE.txt")],
+    ("name", "plain", "encoded"),
+    [
+        ("a b.txt", "a b.txt", "a%20b.txt"),
+        ("é – 潮.txt", "_ _ _.txt", "%C3%A9%20%E2%80%93%20%E6%BD%AE.txt"),
+        ("50%25; a+b.txt", "50_25; a+b.txt", "50%2525%3B%20a%2Bb.txt"),
+    ],
 )
-def test_the_name_survives_the_header(guest, publish, name, parameter):
-    assert guest.get(publish(name, directoryLabel="raw")).headers["Content-Disposition"] == f"attachment; {parameter}"
+def test_the_name_survives_the_header(guest, publish, name, plain, encoded):
+    header = guest.get(publish(name, directoryLabel="raw")).headers["Content-Disposition"]
+    assert header == f"attachment; filename=\"{plain}\"; filename*=UTF-8''{encoded}"
 
 
 def test_an_uploaded_page_cannot_run_in_the_sites_origin(guest, publish):

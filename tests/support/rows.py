@@ -3,8 +3,10 @@
 from apps.datasets.models import Dataset
 from apps.dataverses.repositories import find_dataverse
 from apps.files.models import DataFile, FileEntry
+from apps.files.storage import new_key
 from apps.roles.models import Assignment, Role
-from apps.tree.models import Kind, Node
+from apps.tree.bulk import insert_nodes
+from apps.tree.models import Kind
 
 
 def grant(user, role, on):
@@ -17,17 +19,15 @@ def add_file_rows(dataset_id, count):
     """Gives the draft files that have no bytes in storage. Returns their names, in order."""
     dataset = Dataset.objects.get(pk=dataset_id)
     draft, labels = dataset.draft, [f"part{number:05}.txt" for number in range(count)]
-    nodes = Node.objects.bulk_create(
-        Node(kind=Kind.FILE, parent_id=dataset_id, path=dataset.inner_path) for _ in labels
-    )
-    for node in nodes:  # Django cannot bulk-create a child table's rows
-        file = DataFile(
-            node_ptr=node, storage_key=node.uuid.hex, size=1, content_type="text/plain", first_version=draft
-        )
-        file.save_base(raw=True, force_insert=True)
+    shared = {"kind": Kind.FILE, "parent": dataset, "owner": dataset, "path": dataset.inner_path}
+    files = [
+        DataFile(**shared, storage_key=new_key(), size=1, content_type="text/plain", first_version=draft)
+        for _ in labels
+    ]
+    insert_nodes(files)
     FileEntry.objects.bulk_create(
-        FileEntry(dataset=dataset, file_id=node.pk, added_in=draft, label=label)
-        for node, label in zip(nodes, labels, strict=True)
+        FileEntry(dataset=dataset, file=file, added_in=draft, label=label)
+        for file, label in zip(files, labels, strict=True)
     )
     draft.file_count += count
     draft.save()
