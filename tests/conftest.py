@@ -1,12 +1,14 @@
 """`admin` and `guest` call the WSGI application in this process, in a transaction. `live` is a real server."""
 
 import os
+from datetime import datetime
 
 import httpx
 import pytest
 from django.conf import settings
 from django.core.signals import request_finished, request_started
 from django.db import close_old_connections
+from django.utils import timezone
 from lxml import etree
 
 pytest.register_assert_rewrite("tests.support")
@@ -49,6 +51,24 @@ def admin(guest, django_db_setup):
 def stranger(admin):
     """A user with no role anywhere."""
     return admin.create_user()
+
+
+@pytest.fixture
+def dataset(admin):
+    """A draft in the root, with no files."""
+    return admin.create_dataset()
+
+
+@pytest.fixture
+def set_clock(monkeypatch):
+    """Stops the application's clock at a time in ISO form."""
+    return lambda moment: monkeypatch.setattr(timezone, "now", lambda: datetime.fromisoformat(f"{moment}+00:00"))
+
+
+@pytest.fixture
+def committed(django_capture_on_commit_callbacks):
+    """A block after which the work that waits for a commit is done, although the test's transaction goes on."""
+    return lambda: django_capture_on_commit_callbacks(execute=True)
 
 
 @pytest.fixture(scope="session")
