@@ -65,7 +65,10 @@ class FileGate:
 
     def may_download(self, history: FileHistory) -> bool:
         published = self.published_entry(history)
-        needed = Permission.DOWNLOAD_FILE if (published or history.entries[0]).restricted else NOTHING
+        # A restriction outlasts the deaccession of the version that brought it.
+        released = (entry for entry in history.entries if entry.added_in_id != self.dataset.draft_id)
+        deciding = [published, next(released, published)] if published else history.entries[:1]
+        needed = Permission.DOWNLOAD_FILE if any(entry.restricted for entry in deciding) else NOTHING
         if published is None or history.file.is_embargoed:
             needed |= Permission.VIEW_UNPUBLISHED_DATASET
         return not needed or self._holds(needed, history)
