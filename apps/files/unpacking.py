@@ -44,6 +44,9 @@ def zip_members(staged: StagedFile) -> list[Member]:
         if end and end[zipfile._ECD_SIZE] > max(most, 1000) * DIRECTORY_BYTES_PER_MEMBER:  # type: ignore[attr-defined]
             raise _too_many(most)
         archive = zipfile.ZipFile(staged)
+        # One wrong length in the table hides all later members from ZipFile. Old writers let the count overflow.
+        if (end[zipfile._ECD_ENTRIES_TOTAL] - len(archive.infolist())) % 2**16:  # type: ignore[attr-defined]
+            raise zipfile.BadZipFile("Its table of contents does not list all of its files")
     named = [(info, _name(info)) for info in archive.infolist()]
     wanted = [(info, name) for info, name in named if not name.endswith("/") and not _is_litter(name)]
     if len(wanted) > most:
