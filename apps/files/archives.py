@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import islice
 
 from zipstream import ZipStream
 
@@ -33,6 +33,7 @@ class Archive:
     _manifest: list[str] = field(default_factory=list)
     _stored: list[tuple[str, int, str]] = field(default_factory=list)
     _paths: set[str] = field(default_factory=lambda: {MANIFEST})
+    _untried: dict[str, Iterator[str]] = field(default_factory=dict)  # the names left for each path's namesakes
 
     def add(self, entry: FileEntry, *, published: bool) -> None:
         file = entry.file
@@ -45,8 +46,9 @@ class Archive:
             self._paths.add(folder)
             self.stream.mkdir(folder)
         # Files of different versions or datasets can share a path.
-        paths = (folder + label for label in chain([entry.label], numbered(entry.label)))
-        path = next(path for path in paths if path not in self._paths)
+        path = entry.full_path
+        while path in self._paths:
+            path = folder + next(self._untried.setdefault(entry.full_path, numbered(entry.label)))
         self._paths.add(path)
         self.stream.add(read_pieces(file.storage_key, 0, file.size), path, size=file.size)
         self._manifest.append(f"{path} ({file.content_type}) {file.size} bytes, MD5 {file.md5}")

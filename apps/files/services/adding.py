@@ -3,8 +3,9 @@
 The bytes are durable before the rows commit, and the dataset is locked only for the rows.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import islice
 
 from django.db import transaction
@@ -147,11 +148,15 @@ def _number_namesakes(dataset: Dataset, entries: Sequence[FileEntry]) -> None:
         named = named.filter(directory__in=directories) if len(directories) == 1 else named
         return set(named.values_list("directory", "label"))
 
+    @cache  # namesakes share one search, which would otherwise start over for each
+    def free_labels(directory: str, label: str) -> Iterator[str]:
+        untried = (other for other in numbered(label) if (directory, other) not in taken)
+        while batch := list(islice(untried, 100)):
+            taken.update(in_use(set(batch), {directory}))
+            yield from (other for other in batch if (directory, other) not in taken)
+
     taken = in_use({entry.label for entry in entries}, {entry.directory for entry in entries})
     for entry in entries:
-        others = numbered(entry.label)
-        while (entry.directory, entry.label) in taken:
-            batch = list(islice(others, 100))
-            taken |= in_use(set(batch), {entry.directory})
-            entry.label = next((label for label in batch if (entry.directory, label) not in taken), entry.label)
+        if (entry.directory, entry.label) in taken:
+            entry.label = next(free_labels(entry.directory, entry.label))
         taken.add((entry.directory, entry.label))
