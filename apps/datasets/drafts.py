@@ -36,14 +36,26 @@ def lock_for_edit(principal: Principal, dataset: Dataset, *, seen_at: datetime |
     for lock in dataset.locks.all():
         if lock.type != LockType.IN_REVIEW or not holds(principal, Permission.PUBLISH_DATASET, on=dataset):
             raise Refused(f"Dataset cannot be edited due to {lock} dataset lock.")
-    if seen_at and (updated_at := newest_version(dataset).updated_at.replace(microsecond=0)) != seen_at.replace(
-        microsecond=0
-    ):
+    if seen_at:
+        require_current(dataset, seen_at)
+    return dataset
+
+
+def require_current(dataset: Dataset, seen_at: datetime) -> None:
+    updated_at = newest_version(dataset).updated_at
+    if not same_second(updated_at, seen_at):
         raise Invalid(
             f"Internal version timestamp {seen_at:%Y-%m-%dT%H:%M:%SZ} is outdated: the dataset's is "
             f"{updated_at:%Y-%m-%dT%H:%M:%SZ}. Fetch it again, and redo the change."
         )
-    return dataset
+
+
+def same_second(one: datetime, other: datetime) -> bool:
+    return one.replace(microsecond=0) == other.replace(microsecond=0)
+
+
+def next_second(moment: datetime) -> datetime:
+    return moment.replace(microsecond=0) + timedelta(seconds=1)
 
 
 def newest_version(dataset: Dataset) -> DatasetVersion:
@@ -65,7 +77,7 @@ def save_draft(draft: DatasetVersion, *, overwritable: bool = False) -> None:
 
     Clients see times to the second, so such a change always moves the time on to another second.
     """
-    earliest = draft.updated_at.replace(microsecond=0) + timedelta(seconds=1) if overwritable else draft.updated_at
+    earliest = next_second(draft.updated_at) if overwritable else draft.updated_at
     draft.revision += 1
     draft.updated_at = max(timezone.now(), earliest)
     draft.save()

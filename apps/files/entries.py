@@ -8,6 +8,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from apps.core.errors import Invalid
+from apps.datasets.drafts import next_second
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.files.models import DataFile, FileEntry
 from apps.files.storage import discard
@@ -47,7 +48,7 @@ def own_entry(draft: DatasetVersion, entry: FileEntry) -> FileEntry:
     else:
         FileEntry.objects.filter(pk=entry.pk).update(removed_in=draft)
         entry.pk, entry.added_in, entry.revision, entry._state.adding = None, draft, 1, True
-    entry.updated_at = timezone.now()
+    entry.updated_at = max(timezone.now(), next_second(entry.updated_at))  # clients see times to the second
     return entry
 
 

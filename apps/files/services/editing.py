@@ -9,7 +9,7 @@ from django.db import IntegrityError, transaction
 from apps.core.errors import Invalid, quoted
 from apps.core.events import Verb, record_event
 from apps.core.principal import Principal
-from apps.datasets.drafts import lock_dataset, lock_for_edit, open_draft, save_draft
+from apps.datasets.drafts import lock_dataset, lock_for_edit, open_draft, require_current, same_second, save_draft
 from apps.datasets.models import Dataset
 from apps.datasets.services.fields import set_access_terms
 from apps.files.details import FileDetails
@@ -26,17 +26,25 @@ from apps.roles.rule import require
 def describe_file(
     principal: Principal, history: FileHistory, details: FileDetails, *, seen_at: datetime | None = None
 ) -> FileEntry:
-    """Released versions keep what they say of the file. A new restriction holds once the draft is published."""
+    """Released versions keep what they say of the file. A new restriction holds once the draft is published.
+
+    `seen_at` is the time of the file's last change, or of the dataset's.
+    """
     require(principal, Permission.EDIT_DATASET, on=history.dataset)
-    dataset = lock_for_edit(principal, history.dataset, seen_at=seen_at)
+    dataset = lock_for_edit(principal, history.dataset)
+    entry = open_entry(dataset, history.file.pk)
+    if seen_at and not same_second(seen_at, entry.updated_at):
+        require_current(dataset, seen_at)
     draft = open_draft(dataset)
-    entry = own_entry(draft, open_entry(dataset, history.file.pk))
+    entry.updated_at = max(entry.updated_at, seen_at or entry.updated_at)  # so that both times move past it
+    entry = own_entry(draft, entry)
+    draft.updated_at = max(draft.updated_at, entry.updated_at)
     details.cleaned().write_to(entry)
     try:
         entry.save()
     except IntegrityError:
         raise Invalid(f"Filename already exists at {quoted(entry.full_path)}. Choose another name or folder.") from None
-    save_draft(draft, overwritable=seen_at is not None)
+    save_draft(draft)
     record_event(principal, Verb.FILE_UPDATED, dataset, file=entry.file_id, restricted=entry.restricted)
     return entry
 
