@@ -9,7 +9,7 @@ from apps.core.errors import Conflict, Invalid, Refused, quoted
 from apps.core.events import Verb, record_event
 from apps.core.principal import Principal, require_superuser
 from apps.core.site_cache import hold_site
-from apps.datasets.drafts import lock_dataset, lock_for_edit, open_draft, save_draft
+from apps.datasets.drafts import lock_for_edit, open_draft, save_draft
 from apps.datasets.licensing import Licensing, choose_license
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.datasets.pids import Pid, random_pid
@@ -97,7 +97,7 @@ def set_citation_date(principal: Principal, dataset: Dataset, field_name: str | 
         raise Invalid(f"Dataset Field Type Name {quoted(field_name)} not found.")
     if chosen and chosen.definition.type is not FieldType.DATE:
         raise Refused(f"Provided DatasetFieldtype is not a Date: {chosen.name} is of type {chosen.definition.type}.")
-    dataset = lock_dataset(dataset)
+    dataset = lock_for_edit(principal, dataset)
     dataset.citation_date_field = field_name or ""
     dataset.save(update_fields=["citation_date_field"])
     record_event(principal, Verb.UPDATED, dataset, citation_date=field_name)

@@ -9,7 +9,7 @@ from django.db import IntegrityError, transaction
 from apps.core.errors import Invalid, quoted
 from apps.core.events import Verb, record_event
 from apps.core.principal import Principal
-from apps.datasets.drafts import lock_dataset, lock_for_edit, open_draft, require_current, same_second, save_draft
+from apps.datasets.drafts import lock_for_edit, open_draft, require_current, same_second, save_draft
 from apps.datasets.models import Dataset
 from apps.datasets.services.fields import set_access_terms
 from apps.files.details import FileDetails
@@ -89,7 +89,7 @@ def redetect_type(principal: Principal, history: FileHistory, *, dry_run: bool) 
     if dry_run or detected in (file.content_type, UNKNOWN):
         return detected if detected != UNKNOWN else file.content_type
     with transaction.atomic():
-        dataset = lock_dataset(history.dataset)
+        dataset = lock_for_edit(principal, history.dataset)
         if not dataset.files.filter(pk=file.pk, first_version_id=dataset.draft_id or 0).update(content_type=detected):
             raise Invalid(
                 f"The file is published as {file.content_type}, which stays. Replace it to make it {detected}."
