@@ -60,7 +60,10 @@ def delete_values(
     """Each value must be there exactly as it is given."""
     dataset, draft = _editable(principal, dataset, seen_at)
     schema, document = current_schema(), dict(draft.metadata)
-    for name, value in clean_values(schema, unwanted, previous=document).items():
+    given = clean_values(schema, unwanted, previous=document)
+    if empty := [name for name in unwanted.document if name not in given]:
+        raise Invalid(f"Delete metadata failed: give the values to delete from {', '.join(empty)}.")
+    for name, value in given.items():
         held = as_list(document.get(name))
         for item in as_list(value):
             if item not in held:
