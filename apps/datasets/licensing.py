@@ -69,10 +69,15 @@ def choose_license(asked: Licensing, *, current_id: int | None) -> License | Non
     return chosen.pop()
 
 
+def spellings_of(license: License) -> set[str]:
+    """What a depositor can choose it by."""
+    return set(map(_plain, (license.name, license.uri, license.spdx_id or license.name)))
+
+
 def _named(spelling: str, offered: list[License]) -> License:
     wanted = _plain(spelling)
     for license in offered:
-        if OLD_NAMES.get(wanted, wanted) in map(_plain, (license.name, license.uri, license.spdx_id or license.name)):
+        if OLD_NAMES.get(wanted, wanted) in spellings_of(license):
             return license
     names = "; ".join(license.name for license in offered)
     raise Invalid(f"Invalid or unsupported license: {quoted(spelling)}. Use one of: {names}.")
