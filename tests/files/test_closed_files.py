@@ -1,0 +1,93 @@
+"""Every route that can give a file's bytes, tried on every kind of closed file by every kind of outsider."""
+
+import pytest
+
+from apps.native_api.resources.downloads import DownloadView
+from apps.native_api.urls import urlpatterns
+from tests.support.api import data
+from tests.support.files import deaccession, describe, embargo, replace_file
+
+SECRET = b"the level was 4.2"
+# Zips are not compressed, so whatever gives the bytes shows them as they are.
+CALLS = {
+    "access/datafile/<file>": ["GET access/datafile/{file}", "GET access/datafile/{file}?format=original&gbrecs=true"],
+    "access/datafiles/<files>": ["GET access/datafiles/{file}", "GET access/datafiles/{open},{file}"],
+    "access/datafiles": ["POST access/datafiles"],
+    "access/dataset/<dataset>": ["GET access/dataset/{dataset}", "GET access/dataset/:persistentId?persistentId={pid}"],
+    "access/dataset/<dataset>/versions/<version>": [
+        f"GET access/dataset/{{dataset}}/versions/{version}?includeDeaccessioned=true"
+        for version in ("1.0", "2.0", "3.0", ":draft", ":latest", ":latest-published")
+    ],
+}
+# Who, of those who may not edit the dataset, gets the file. The private URL is that of a later draft.
+OPEN_TO = {
+    "restricted": {"granted", "private URL"},
+    "restricted since an open release": {"granted", "private URL"},
+    "restricted, but opened in the draft": {"granted", "private URL"},
+    "embargoed": {"private URL"},
+    "draft only": {"private URL"},
+    "deaccessioned": {"private URL"},
+    "removed, then deaccessioned": set(),
+    "restricted, then removed": {"granted"},
+    "restricted, then replaced": {"granted"},
+}
+
+
+def close(admin, dataset, kind, request_access):
+    """Gives the id of a file in that state."""
+    file = admin.add_file(dataset, "levels.txt", SECRET)
+    if kind == "draft only":
+        return file
+    if kind == "restricted since an open release":
+        admin.publish(dataset)
+    describe(admin, file, restrict=True)
+    number = admin.publish(dataset)["versionNumber"]
+    request_access(file)
+    if "restricted" not in kind:  # it was restricted only so that it could be asked for
+        describe(admin, file, restrict=False)
+        admin.publish(dataset, "minor")
+    if "opened" in kind:
+        describe(admin, file, restrict=False)
+    if kind == "embargoed":
+        data(embargo(admin, dataset, [file]))
+    if "removed" in kind or "replaced" in kind:
+        data(admin.delete(f"files/{file}")) if "removed" in kind else replace_file(admin, file)
+        admin.publish(dataset)
+    if "deaccessioned" in kind:
+        for minor in (0, 1):
+            data(deaccession(admin, dataset, f"{number}.{minor}"))
+    return file
+
+
+@pytest.mark.parametrize("kind", OPEN_TO)
+def test_no_route_gives_a_closed_file_to_someone_without_access(admin, guest, stranger, dataset, kind):
+    requester, granted, elsewhere = admin.create_user(), admin.create_user(), admin.create_dataset()
+    names = {"dataset": dataset, "pid": admin.pid(dataset), "open": admin.add_file(dataset)}
+    admin.publish(dataset)
+    file = close(admin, dataset, kind, lambda file: data(requester.put(f"access/datafile/{file}/requestAccess")))
+    data(admin.put(f"access/datafile/{file}/grantAccess/{granted.identifier}"))
+    admin.edit(dataset)
+    callers = {"guest": guest, "stranger": stranger, "requester": requester, "granted": granted, "editor": admin}
+    for who, of in [("private URL", dataset), ("another private URL", elsewhere)]:
+        callers[who] = guest.using(data(admin.post(f"datasets/{of}/privateUrl"))["token"])
+
+    for who, client in callers.items():
+        allowed, giving = who in OPEN_TO[kind] | {"editor"}, set()
+        for route, calls in CALLS.items():
+            for call in calls:
+                method, path = call.format(file=file, **names).split()
+                response = client.request(method, path, content=f"{names['open']},{file}" if method == "POST" else None)
+                assert response.status_code in (200, 401, 403, 404), (who, call)
+                giving |= {route} if SECRET in response.content else set()
+        assert giving >= set(list(CALLS)[:3]) if allowed else giving == set(), who
+        for method, headers, status in [
+            ("HEAD", {}, 200),
+            ("GET", {"Range": "bytes=0-3"}, 206),
+            ("GET", {"If-None-Match": "*"}, 304),
+        ]:
+            response = client.request(method, f"access/datafile/{file}", headers=headers)
+            assert response.status_code == (status if allowed else 403), (who, method, headers)
+
+
+def test_every_route_that_gives_bytes_is_tried():
+    assert {str(route.pattern) for route in urlpatterns if issubclass(route.callback.cls, DownloadView)} == set(CALLS)
