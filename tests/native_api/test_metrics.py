@@ -1,0 +1,75 @@
+import pytest
+
+from apps.files.counting import write_counts
+from tests.support.api import data, refusal
+from tests.support.files import deaccession
+
+METRICS = ["dataverses", "datasets", "files", "downloads"]
+
+
+@pytest.fixture
+def site(admin, set_clock):
+    """Below `lab`, something is published and downloaded in December 2019 and in January 2020. It is now the 15th."""
+    write_counts()  # those of earlier tests, whose ids SQLite gives out again
+    set_clock("2019-12-31T23:59:59")
+    admin.create_dataverse(alias="lab")
+    for downloads, subjects in [(1, ["Law"]), (2, ["Law", "Other"])]:
+        dataset = admin.create_dataset(admin.create_dataverse("lab", dataverseType="JOURNALS"), subject=subjects)
+        file, removed = admin.add_file(dataset), admin.add_file(dataset)
+        admin.publish(dataset)
+        data(admin.delete(f"files/{removed}"))
+        admin.publish(dataset)
+        for _ in range(downloads):
+            admin.get(f"access/datafile/{file}")
+        admin.add_file(dataset)
+        admin.edit(dataset, subject=["Physics"])
+        set_clock("2020-01-01T00:00:00")
+    admin.add_file(admin.create_dataset(admin.create_dataverse("lab", published=False, alias="closed")))
+    admin.add_file(withdrawn := admin.create_dataset("lab"))
+    admin.publish(withdrawn)
+    data(deaccession(admin, withdrawn, "1.0"))
+    admin.publish(admin.create_dataset(subject=["Other"]))
+    set_clock("2020-01-15T00:00:00")
+
+
+def test_what_is_published_is_counted_by_place_and_period(guest, site):
+    wanted = {
+        "": [4, 3, 2, 3],
+        "?dataLocation=remote": [0, 0, 0, 0],
+        "?parentAlias=lab": [2, 2, 2, 3],
+        "/toMonth/2019-12?parentAlias=lab": [1, 1, 1, 1],
+        "/toMonth/2019-11?parentAlias=lab": [0, 0, 0, 0],
+        "/pastDays/14?parentAlias=lab": [1, 1, 1, 2],
+        "/pastDays/13?parentAlias=lab": [0, 0, 0, 0],
+    }
+    counts = {at: [data(guest.get(f"info/metrics/{metric}{at}"))["count"] for metric in METRICS] for at in wanted}
+    assert counts == wanted
+    assert refusal(guest.get("info/metrics/datasets?parentAlias=closed"), 401)
+
+
+def test_groups_are_counted_as_csv_or_as_json(guest, site):
+    for path, lines in {
+        "datasets/bySubject": ["subject,count", "Law,2", "Other,1"],
+        "datasets/bySubject/toMonth/2019-12": ["subject,count", "Law,1"],
+        "dataverses/bySubject": ["subject,count", "Law,2", "Other,1"],
+        "dataverses/byCategory": ["category,count", "Journal,2"],
+    }.items():
+        assert guest.get(f"info/metrics/{path}?parentAlias=lab").text.splitlines() == lines
+    response = guest.get("info/metrics/datasets/bySubject/toMonth/2019-12", headers={"Accept": "application/json"})
+    assert data(response) == [{"subject": "Law", "count": 1}]
+
+
+@pytest.mark.parametrize(
+    ("path", "status", "cause"),
+    [
+        ("tides", 404, "dataverses, datasets, files, downloads"),
+        ("files/bySubject", 404, "by subject"),
+        ("files/toMonth/2020-13", 400, "YYYY-MM"),
+        ("files/pastDays/0", 400, "from 1"),
+        ("files/pastDays/9999999", 400, "from 1"),
+        ("files?dataLocation=moon", 400, "dataLocation"),
+        ("files?parentAlias=nowhere", 404, "'nowhere'"),
+    ],
+)
+def test_a_bad_question_is_refused(guest, path, status, cause):
+    assert cause in refusal(guest.get(f"info/metrics/{path}"), status)
