@@ -21,7 +21,7 @@ class World:
 def build_world(superuser):
     lab = superuser.create_dataverse()
     names = {"lab": lab}  # published; the member, contributor, curator and admin have their roles on it
-    for part in (_dataverses, _datasets, _tables, _packages, _access, _site):
+    for part in (_dataverses, _datasets, _tables, _packages, _curation, _access, _site):
         names |= part(superuser, names)
     callers = {role: user_with(superuser, role, lab) for role in ("member", "contributor", "curator", "admin")}
     callers |= {"guest": superuser.using(None), "stranger": superuser.create_user(), "superuser": superuser}
@@ -80,6 +80,20 @@ def _packages(api, names):
         resource = Ckan(api).resource_create(package_id=package["id"], files={"upload": ("a.txt", b"a")})
         made |= {f"{name}_package": package["name"], f"{name}_resource": resource["id"]}
     return made
+
+
+def _curation(api, names):
+    """`submitted` is in review. The requester is waiting for the restricted file, and the grantee has it."""
+    submitted, requester, grantee = api.create_dataset(names["lab"]), api.create_user(), api.create_user()
+    data(api.post(f"datasets/{submitted}/submitForReview"))
+    data(requester.put(f"access/datafile/{names['restricted_file']}/requestAccess"))
+    data(api.put(f"access/datafile/{names['restricted_file']}/grantAccess/{grantee.identifier}"))
+    return {
+        "submitted": submitted,
+        "requester": requester.identifier,
+        "grantee": grantee.identifier,
+        "license": data(api.get("licenses"))[-1]["id"],  # which nothing uses
+    }
 
 
 def _access(api, names):
