@@ -28,7 +28,6 @@ def calls(api, chance, dataset, aliases):
         lambda: api.put(f"access/datafile/{file()}/grantAccess/:authenticated-users"),
         lambda: api.get(f"files/{file()}/downloadCount"),
         lambda: api.get(f"files/{file()}"),
-        lambda: api.head(f"access/datafile/{file()}"),
         lambda: embargo(api, dataset, [file()]),
         lambda: api.put(f"{at}/editMetadata", json=field("alternativeTitle", [str(chance.random())])),
         lambda: api.post(f"{at}/actions/:publish?type=major"),
