@@ -1,5 +1,7 @@
 import pytest
 
+from apps.files.repositories import access_entry
+from apps.files.services.editing import delete_files
 from tests.support.api import data, refusal
 from tests.support.disk import files_on_disk
 from tests.support.files import contents, describe, unchanged
@@ -34,6 +36,16 @@ def test_adding_a_file_and_deleting_it_again_is_a_minor_change(admin, dataset):
     admin.publish(dataset)
     data(admin.delete(f"files/{admin.add_file(dataset)}"))
     assert admin.publish(dataset, "minor")["versionMinorNumber"] == 1
+
+
+def test_a_file_that_is_deleted_while_it_is_being_shown_is_not_found(admin, dataset, monkeypatch):
+    def overtaken(principal, file_id):
+        entry, version_id = access_entry(principal, file_id)
+        delete_files(principal, entry.dataset, [file_id])
+        return entry, version_id
+
+    monkeypatch.setattr("apps.native_api.resources.files.access_entry", overtaken)
+    assert "not found" in refusal(admin.get(f"files/{admin.add_file(dataset)}"), 404)
 
 
 def test_several_files_are_deleted_together(admin, dataset):

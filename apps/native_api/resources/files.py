@@ -8,7 +8,7 @@ from django.urls import path
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from apps.core.errors import Invalid, NotPermitted
+from apps.core.errors import Invalid, NotFound, NotPermitted
 from apps.core.text import parse_boolean, parse_json
 from apps.files.records import records_of
 from apps.files.repositories import FileHistory, access_entry, find_file
@@ -59,7 +59,10 @@ class OneFile(FileView):
     @operation("Show a file", refuses=["returnDatasetVersion", "returnOwners"], data=FileJson)
     def get(self, request: Request, file: str) -> HttpResponseBase:
         entry, version_id = access_entry(self.principal, file_reference(file))
-        return ok(file_json(next(records_of(entry.dataset, [entry])), version_id))
+        record = next(records_of(entry.dataset, [entry]), None)
+        if record is None:  # it has left the draft since it was looked up
+            raise NotFound(f"File with ID {entry.file_id} not found.")
+        return ok(file_json(record, version_id))
 
     @operation("Remove a file from the draft", data=bool)
     def delete(self, request: Request, file: str) -> HttpResponseBase:
