@@ -33,7 +33,7 @@ def details(response):
 def test_what_is_named_changes_and_the_rest_stays(admin, file, request_):
     words, _, answer = admin.post(f"files/{file}/metadata", **request_).text.partition(": ")
     assert words == "File Metadata update has been completed"
-    assert json.loads(answer) == admin.get(f"files/{file}/metadata/draft").json()
+    assert json.loads(answer) == FIRST | json.loads(CHANGE) | {"id": file}
     assert details(admin.get(f"files/{file}/metadata/draft")) == FIRST | json.loads(CHANGE)
 
 
