@@ -63,12 +63,17 @@ class FileGate:
     def sees_unpublished(self, history: FileHistory) -> bool:
         return self._holds(Permission.VIEW_UNPUBLISHED_DATASET, history)
 
-    def may_download(self, history: FileHistory) -> bool:
+    def is_restricted(self, history: FileHistory) -> bool:
         published = self.published_entry(history)
+        if published is None:
+            return history.entries[0].restricted
         # A restriction outlasts the deaccession of the version that brought it.
         released = (entry for entry in history.entries if entry.added_in_id != self.dataset.draft_id)
-        deciding = [published, next(released, published)] if published else history.entries[:1]
-        needed = Permission.DOWNLOAD_FILE if any(entry.restricted for entry in deciding) else NOTHING
+        return published.restricted or next(released, published).restricted
+
+    def may_download(self, history: FileHistory) -> bool:
+        published = self.published_entry(history)
+        needed = Permission.DOWNLOAD_FILE if self.is_restricted(history) else NOTHING
         if published is None or history.file.is_embargoed:
             needed |= Permission.VIEW_UNPUBLISHED_DATASET
         return not needed or self._holds(needed, history)

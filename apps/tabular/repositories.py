@@ -40,6 +40,6 @@ def public_tables(dataset: Dataset, version: DatasetVersion) -> Iterator[FileEnt
         histories = find_files([entry.file_id for entry in batch])
         for entry in batch:
             if entry.file_id in histories and not entry.file.is_embargoed:
-                published = gate.published_entry(histories[entry.file_id])
-                if version.is_draft if published is None else not published.restricted:
+                history = histories[entry.file_id]
+                if version.is_draft if gate.published_entry(history) is None else not gate.is_restricted(history):
                     yield entry

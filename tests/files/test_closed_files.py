@@ -1,18 +1,31 @@
-"""Every route that can give a file's bytes, tried on every kind of closed file by every kind of outsider."""
+"""Every route that can give a file's bytes or variables, tried on every kind of closed file by every kind of outsider."""
 
 import pytest
 
 from apps.native_api.resources.downloads import DownloadView
 from apps.native_api.urls import urlpatterns
+from apps.operations.queue import run_next_task
 from tests.support.api import data
 from tests.support.files import deaccession, describe, embargo, replace_file
 
-SECRET = b"the level was 4.2"
+SECRET = b"secret_level"  # a variable's name
 # Zips are not compressed, so whatever gives the bytes shows them as they are.
-CALLS = {
-    "access/datafile/<file>": ["GET access/datafile/{file}", "GET access/datafile/{file}?format=original&gbrecs=true"],
+BY_FILE = {
+    "access/datafile/<file>": [
+        f"GET access/datafile/{{file}}?{query}" for query in ("", "format=original", "format=tab", "vars=secret_level")
+    ],
+    "access/datafile/<file>/metadata": ["GET access/datafile/{file}/metadata"],
+    "access/datafile/<file>/metadata/ddi": ["GET access/datafile/{file}/metadata/ddi"],
+    "access/datafile/<file>/metadata/preprocessed": ["GET access/datafile/{file}/metadata/preprocessed"],
+    "access/datafile/bundle/<file>": ["GET access/datafile/bundle/{file}"],
+    "files/<file>/dataTables": ["GET files/{file}/dataTables"],
     "access/datafiles/<files>": ["GET access/datafiles/{file}", "GET access/datafiles/{open},{file}"],
     "access/datafiles": ["POST access/datafiles"],
+}
+CALLS = BY_FILE | {
+    "datasets/export": [
+        f"GET datasets/export?exporter=ddi&persistentId={{pid}}&version={version}" for version in ("2.0", ":latest")
+    ],
     "access/dataset/<dataset>": ["GET access/dataset/{dataset}", "GET access/dataset/:persistentId?persistentId={pid}"],
     "access/dataset/<dataset>/versions/<version>": [
         f"GET access/dataset/{{dataset}}/versions/{version}?includeDeaccessioned=true"
@@ -23,6 +36,7 @@ CALLS = {
 OPEN_TO = {
     "restricted": {"granted", "private URL"},
     "restricted since an open release": {"granted", "private URL"},
+    "restricted since an open release, in a version that was withdrawn": {"granted", "private URL"},
     "restricted, but opened in the draft": {"granted", "private URL"},
     "embargoed": {"private URL"},
     "draft only": {"private URL"},
@@ -35,10 +49,12 @@ OPEN_TO = {
 
 def close(admin, dataset, kind, request_access):
     """Gives the id of a file in that state."""
-    file = admin.add_file(dataset, "levels.txt", SECRET)
+    file = admin.add_file(dataset, "levels.csv", SECRET + b",pier\n4.2,1\n")
+    while run_next_task("test"):
+        pass
     if kind == "draft only":
         return file
-    if kind == "restricted since an open release":
+    if "open release" in kind:
         admin.publish(dataset)
     describe(admin, file, restrict=True)
     number = admin.publish(dataset)["versionNumber"]
@@ -48,6 +64,8 @@ def close(admin, dataset, kind, request_access):
         admin.publish(dataset, "minor")
     if "opened" in kind:
         describe(admin, file, restrict=False)
+    if "withdrawn" in kind:
+        data(deaccession(admin, dataset, f"{number}.0"))
     if kind == "embargoed":
         data(embargo(admin, dataset, [file]))
     if "removed" in kind or "replaced" in kind:
@@ -79,7 +97,7 @@ def test_no_route_gives_a_closed_file_to_someone_without_access(admin, guest, st
                 response = client.request(method, path, content=f"{names['open']},{file}" if method == "POST" else None)
                 assert response.status_code in (200, 401, 403, 404), (who, call)
                 giving |= {route} if SECRET in response.content else set()
-        assert giving >= set(list(CALLS)[:3]) if allowed else giving == set(), who
+        assert giving >= set(BY_FILE) if allowed else giving == set(), (who, giving)
         for method, headers, status in [
             ("HEAD", {}, 200),
             ("GET", {"Range": "bytes=0-3"}, 206),
@@ -90,4 +108,5 @@ def test_no_route_gives_a_closed_file_to_someone_without_access(admin, guest, st
 
 
 def test_every_route_that_gives_bytes_is_tried():
-    assert {str(route.pattern) for route in urlpatterns if issubclass(route.callback.cls, DownloadView)} == set(CALLS)
+    downloads = {str(route.pattern) for route in urlpatterns if issubclass(route.callback.cls, DownloadView)}
+    assert downloads | {"datasets/export"} == set(CALLS)
