@@ -12,6 +12,7 @@ from apps.datasets.drafts import next_second
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.files.models import DataFile, FileEntry
 from apps.files.storage import discard
+from apps.tree.locking import lock_for_deletion
 
 ERASE_BATCH = 500
 
@@ -72,5 +73,6 @@ def undo_draft_changes(draft: DatasetVersion) -> None:
 def erase_files(files: QuerySet[DataFile]) -> None:
     """Delete the rows, and the bytes once that is committed. A crash between the two leaves only unused bytes."""
     while batch := list(files.values_list("pk", "storage_key", "table__tab_key")[:ERASE_BATCH]):
-        DataFile.objects.filter(pk__in=[pk for pk, *_ in batch]).delete()
+        lock_for_deletion(ids := [pk for pk, *_ in batch])
+        DataFile.objects.filter(pk__in=ids).delete()
         transaction.on_commit(partial(discard, [key for _, *keys in batch for key in keys if key]))

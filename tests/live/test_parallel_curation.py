@@ -5,6 +5,8 @@ import random
 from concurrent.futures import ThreadPoolExecutor
 from threading import Barrier
 
+import pytest
+
 from tests.live.wire import staged_files, stored_files
 from tests.support.api import data
 from tests.support.bodies import dataset_body, dataverse_body, field
@@ -76,3 +78,21 @@ def test_parallel_curation_keeps_the_files_and_the_tree_whole(live):
 
     for child in data(admin.get(f"dataverses/{inner}/contents")):
         assert owners(f"datasets/{child['id']}")["isPartOf"] == owners(f"dataverses/{inner}")
+
+
+@pytest.mark.parametrize("kind", ["files", "datasets"])
+def test_a_grant_that_meets_a_deletion_lands_before_it_or_finds_nothing(live, kind):
+    admin, dataset = live.admin, live.admin.create_dataset()
+
+    def grant(node, assignee):
+        if kind == "files":
+            return admin.put(f"access/datafile/{node}/grantAccess/{assignee}")
+        return admin.post(f"datasets/{node}/assignments", json={"assignee": assignee, "role": "member"})
+
+    with ThreadPoolExecutor(3) as pool:
+        for _ in range(15):
+            node = admin.add_file(dataset) if kind == "files" else admin.create_dataset()
+            deletion = pool.submit(admin.delete, f"{kind}/{node}")
+            grants = pool.map(grant, [node, node], [":authenticated-users", "@dataverseAdmin"])
+            assert {answer.status_code for answer in grants} <= {200, 404}
+            data(deletion.result())

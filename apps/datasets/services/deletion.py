@@ -11,6 +11,7 @@ from apps.datasets.services.previews import end_preview
 from apps.files.entries import erase_files, undo_draft_changes
 from apps.roles.permissions import Permission
 from apps.roles.rule import require
+from apps.tree.locking import lock_for_deletion
 
 
 @transaction.atomic
@@ -52,4 +53,5 @@ def destroy_dataset(principal: Principal, dataset: Dataset) -> None:
 def _erase(principal: Principal, dataset: Dataset) -> None:
     record_event(principal, Verb.DELETED, dataset)
     erase_files(dataset.files.all())
+    lock_for_deletion([dataset.pk])
     dataset.delete()
