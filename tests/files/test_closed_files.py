@@ -1,4 +1,4 @@
-"""Every route that can give a file's bytes or variables, tried on every kind of closed file by every kind of outsider."""
+"""Every route that can give a file's bytes or variables, tried on each kind of closed file by each outsider."""
 
 import pytest
 

@@ -13,6 +13,7 @@ from tests.support.bodies import dataset_body, dataverse_body, field
 from tests.support.files import deaccession, embargo
 
 CLIENTS, ROUNDS = 8, 2
+MARK = b"race "  # tells these uploads from what the worker stores meanwhile for earlier tests
 
 
 def calls(api, chance, dataset, aliases):
@@ -23,8 +24,8 @@ def calls(api, chance, dataset, aliases):
         return chance.choice([file["dataFile"]["id"] for file in data(api.get(f"{at}/files"))] or [0])
 
     return [
-        lambda: api.upload(f"{at}/add", content=chance.randbytes(8)),
-        lambda: api.upload(f"files/{file()}/replace", content=chance.randbytes(8)),
+        lambda: api.upload(f"{at}/add", content=MARK + chance.randbytes(8)),
+        lambda: api.upload(f"files/{file()}/replace", content=MARK + chance.randbytes(8)),
         lambda: api.delete(f"files/{file()}"),
         lambda: api.put(f"files/{file()}/restrict"),
         lambda: api.put(f"access/datafile/{file()}/grantAccess/:authenticated-users"),
@@ -48,7 +49,7 @@ def test_parallel_curation_keeps_the_files_and_the_tree_whole(live):
     inner = admin.create_dataverse(left)
     dataset = admin.create_dataset(inner)
     for number in range(4):
-        admin.add_file(dataset, content=b"%d" % number)
+        admin.add_file(dataset, content=MARK + b"%d" % number)
     admin.publish(dataset)
 
     def client(number):
@@ -71,7 +72,8 @@ def test_parallel_curation_keeps_the_files_and_the_tree_whole(live):
     assert {
         file: hashlib.md5(admin.get(f"access/datafile/{file}").content).hexdigest() for file in checksums
     } == checksums
-    assert (len(stored_files(live) - stored_before), staged_files(live)) == (len(checksums), [])
+    stored = [path for path in stored_files(live) - stored_before if path.read_bytes().startswith(MARK)]
+    assert (len(stored), staged_files(live)) == (len(checksums), [])
 
     def owners(path):
         return data(admin.get(f"{path}?returnOwners=true"))["isPartOf"]
