@@ -1,5 +1,5 @@
 # The servers that the tests need. Each start_* function listens on a free loopback port, keeps its data in a
-# folder from new_service_folder, and adds its process id to service_ids. Add Solr as one more such function.
+# folder from new_service_folder, and adds its process id to service_ids.
 service_ids=()
 service_folders=()
 
@@ -16,7 +16,7 @@ new_service_folder() {
 }
 
 free_port() {
-    python -c 'import socket; print(socket.create_server(("127.0.0.1", 0)).getsockname()[1])'
+    python3 -c 'import socket; print(socket.create_server(("127.0.0.1", 0)).getsockname()[1])'
 }
 
 # wait_for LOG COMMAND...: until the command succeeds, for as long as the service started last is alive.
@@ -52,4 +52,22 @@ start_postgres() {
     service_ids+=($!)
     wait_for "$folder/log" "$programs/pg_isready" --quiet -h 127.0.0.1 -p "$port" -U postgres
     postgres_url=postgres://postgres@127.0.0.1:$port/postgres
+}
+
+# Sets solr_url.
+start_solr() {
+    local port folder
+    port=$(free_port)
+    new_service_folder
+    mvn --batch-mode --quiet -f .ci/solr/pom.xml dependency:copy-dependencies -DoutputDirectory="$folder/lib"
+    mkdir "$folder/home"
+    echo '<solr><str name="allowPaths">${solr.allowPaths}</str></solr>' >"$folder/home/solr.xml"
+    java -Xmx512m -cp "$folder/lib/*" .ci/solr/SolrForTests.java "$folder/home" "$port" >"$folder/log" 2>&1 &
+    service_ids+=($!)
+    solr_url=http://127.0.0.1:$port/solr
+    wait_for "$folder/log" answers "$solr_url/admin/cores"
+}
+
+answers() {
+    python3 -c 'import sys, urllib.request; urllib.request.urlopen(sys.argv[1], timeout=5)' "$1" 2>/dev/null
 }

@@ -61,6 +61,17 @@ def site_url() -> str:
     return url
 
 
+def solr_url() -> str:
+    url = variable("SOLR_URL").rstrip("/")
+    address = re.fullmatch(r"https?://(?:[^/\s?#\[\]]*@)?(?:[\w.-]+|\[[0-9a-fA-F:]+\])(?::[0-9]{1,5})?/[\w./~-]+", url)
+    if url and not (address and url.isascii()):
+        raise ImproperlyConfigured(
+            "SOLR_URL must read http://HOST:PORT/solr/CORE or https://USER:PASSWORD@HOST:PORT/solr/CORE, "
+            "with the password percent-encoded."
+        )
+    return url
+
+
 def networks(name: str) -> list[IPv4Network | IPv6Network]:
     try:
         return [ip_network(part, strict=False) for part in variable(name).replace(",", " ").split()]

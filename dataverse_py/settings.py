@@ -18,6 +18,7 @@ SITE_URL = CONFIGURED_SITE_URL or "http://127.0.0.1:8080"  # `serve` puts the ad
 TRUSTED_PROXIES = environment.networks("DATAVERSE_TRUSTED_PROXIES")
 LOCAL_ADMIN_API = environment.choice("DATAVERSE_ADMIN_API", "superuser", "localhost") == "localhost"
 DATABASES = {"default": environment.database(HOME)}
+SOLR_URL = environment.solr_url()
 
 DEBUG = False
 ALLOWED_HOSTS = ["*"]  # links are built from SITE_URL, never from the Host header
@@ -176,6 +177,7 @@ LOGGING = {
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "ERROR"},  # a refused request is the caller's news, not the log's
+        "pysolr": {"level": "CRITICAL"},  # the engine logs each failure, in one line
         "gunicorn.error": {"handlers": [], "level": "WARNING", "propagate": True},
         "gunicorn.access": {"handlers": [], "level": "WARNING", "propagate": False},
     },

@@ -13,12 +13,25 @@ from lxml import etree
 
 pytest.register_assert_rewrite("tests.support")
 
+from tests.support import solr  # noqa: E402
 from tests.support.api import Api  # noqa: E402
 from tests.support.servers import installation  # noqa: E402
 
 
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("solr") and not solr.BASE_URL:
+        pytest.skip("Set DATAVERSE_TEST_SOLR_URL to the base URL of a Solr.")
+
+
 @pytest.fixture(scope="session")
-def django_db_setup(django_db_setup, django_db_blocker):
+def solr_core():
+    """The core that the application in this process uses, when the suite runs on Solr."""
+    with solr.new_core(settings.SOLR_URL.rpartition("/")[2]):
+        yield
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker, solr_core):
     """The database of a new installation. Gives the superuser's credentials."""
     from apps.operations.first_start import create_admin_and_root
 

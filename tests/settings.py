@@ -4,6 +4,7 @@ import atexit
 import os
 import shutil
 import tempfile
+import uuid
 
 from dataverse_py.home import create_home, home_folder
 
@@ -12,6 +13,8 @@ for name in list(os.environ):
         del os.environ[name]
 os.environ["DATAVERSE_HOME"] = tempfile.mkdtemp(prefix="dataverse-tests-")
 os.environ["DATABASE_URL"] = os.environ.get("DATAVERSE_TEST_DATABASE_URL", "")
+if solr := os.environ.get("DATAVERSE_TEST_SOLR_URL"):  # a core for this process, which the fixture `solr_core` creates
+    os.environ["SOLR_URL"] = f"{solr.rstrip('/')}/test_{uuid.uuid4().hex}"
 create_home(home_folder())
 atexit.register(shutil.rmtree, home_folder(), ignore_errors=True)
 

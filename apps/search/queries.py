@@ -57,7 +57,10 @@ class Near:
 
 @dataclass(frozen=True)
 class Between:
-    """An EXACT value from `first` up to, but not including, `end`, by code point. Neither holds spaces or brackets."""
+    """An EXACT value from `first` up to, but not including, `end`, by code point.
+
+    Each starts with a field's prefix, and holds no spaces, quotes or brackets of any shape.
+    """
 
     first: str
     end: str

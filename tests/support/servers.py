@@ -1,4 +1,4 @@
-"""Runs `dataverse-py serve` on loopback, on the same kind of database as the rest of the suite."""
+"""Runs `dataverse-py serve` on loopback, on the same kind of database and search engine as the rest of the suite."""
 
 import os
 import re
@@ -13,6 +13,7 @@ from urllib.parse import urlsplit
 import psycopg2
 
 from tests.support.api import Api, unique
+from tests.support.solr import new_core
 
 REPOSITORY = Path(__file__).resolve().parents[2]
 
@@ -47,7 +48,8 @@ class Installation:
     def __init__(self, folder, database_url="", **environment):
         self.home, self.log_path = folder / "home", folder / "server.log"
         self.environment = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
-        self.environment |= {"DATAVERSE_HOME": str(self.home), "DATABASE_URL": database_url, **environment}
+        self.environment |= {"DATAVERSE_HOME": str(self.home), "DATABASE_URL": database_url, "SOLR_URL": ""}
+        self.environment |= environment
         self.process = None
 
     def run(self, *arguments):
@@ -88,8 +90,9 @@ class Installation:
 
 @contextmanager
 def installation(folder, **environment):
-    with new_database() as database_url:
-        site = Installation(folder, database_url, **environment)
+    """Pass SOLR_URL="" for a test of the embedded index, whichever engine the suite runs on."""
+    with new_database() as database_url, new_core() as solr_url:
+        site = Installation(folder, database_url, **{"SOLR_URL": solr_url} | environment)
         try:
             yield site
         finally:

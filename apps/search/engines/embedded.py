@@ -7,6 +7,7 @@ import shutil
 import threading
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import orjson
 import tantivy
@@ -20,8 +21,10 @@ from apps.search.queries import Column, Query, Wild
 logger = logging.getLogger(__name__)
 
 WRITER_BYTES = 32_000_000
-# A segment reports this many of a facet's values, so counts are exact for a facet that has no more.
+# A segment proposes this many of a facet's values. Where it has more, the best of them are counted again.
 VALUES_PER_SEGMENT = 1000
+# In front of each facet value, because Tantivy turns a string that reads as a timestamp into one.
+AS_TEXT = "="
 
 
 def _schema() -> tantivy.Schema:
@@ -79,8 +82,8 @@ class EmbeddedEngine:
                     writer.delete_documents_by_query(_compile(index, query))
                 numbers = [*delete, *(document.number for document in add)]
                 writer.delete_documents_by_query(tantivy.Query.term_set_query(SCHEMA, Sort.NUMBER, numbers))
-                for document in add:
-                    writer.add_json(orjson.dumps(vars(document)).decode())
+                for document in {document.number: document for document in add}.values():
+                    writer.add_json(_json(document))
                 writer.commit()
             finally:
                 writer.wait_merging_threads()  # which also releases the folder's lock
@@ -110,14 +113,25 @@ class EmbeddedEngine:
             return self._opened[1]
 
 
+def _json(document: Document) -> str:
+    facets = {name: [AS_TEXT + value for value in values] for name, values in document.facets.items()}
+    return orjson.dumps(vars(document) | {"facets": facets}).decode()
+
+
 def _facets(searcher: tantivy.Searcher, query: tantivy.Query, request: Request) -> dict[str, list[tuple[str, int]]]:
-    if not request.facets:
-        return {}
     size = {"size": request.facet_size, "segment_size": max(VALUES_PER_SEGMENT, request.facet_size)}
-    counted = searcher.aggregate(
-        query, {name: {"terms": {"field": f"facets.{name}", **size}} for name in request.facets}
-    )
-    pairs = {name: [(str(one["key"]), one["doc_count"]) for one in counted[name]["buckets"]] for name in request.facets}
+
+    def count(options: dict[str, dict[str, Any]]) -> dict[str, Any]:
+        terms = {name: {"terms": {"field": f"facets.{name}", **size, **more}} for name, more in options.items()}
+        return searcher.aggregate(query, terms) if terms else {}
+
+    counted = count({name: {} for name in request.facets})
+    unsure = {name: facet["buckets"] for name, facet in counted.items() if facet["doc_count_error_upper_bound"]}
+    counted |= count({name: {"include": [one["key"] for one in buckets]} for name, buckets in unsure.items()})
+    pairs = {
+        name: [(one["key"].removeprefix(AS_TEXT), one["doc_count"]) for one in counted[name]["buckets"]]
+        for name in request.facets
+    }
     return {name: sorted(values, key=lambda pair: (-pair[1], pair[0])) for name, values in pairs.items()}
 
 
