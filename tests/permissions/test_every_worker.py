@@ -1,34 +1,13 @@
 """What is taken away is gone on the very next request, whichever process answers it, and races break no rule."""
 
-import os
-import signal
-import subprocess
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from threading import Barrier
 
 import pytest
 
 from tests.support.access import Group, add_provider, create_ip_group, grant, sign_on, user_with
 from tests.support.api import data, unique
-from tests.support.servers import installation, wait_until
-
-
-def workers(site):
-    """The state of each of the server's workers, by process id."""
-    listed = subprocess.run(["ps", "-A", "-o", "ppid=,pid=,stat="], capture_output=True, text=True, check=True)
-    processes = map(str.split, listed.stdout.splitlines())
-    return {int(pid): state[0] for parent, pid, state in processes if int(parent) == site.process.pid}
-
-
-@contextmanager
-def paused(site, worker):
-    os.kill(worker, signal.SIGSTOP)
-    try:
-        wait_until(lambda: workers(site)[worker] == "T", "the worker to pause")
-        yield
-    finally:
-        os.kill(worker, signal.SIGCONT)
+from tests.support.servers import installation, paused, wait_until, workers
 
 
 def statuses(site, api, path, headers=None):

@@ -10,6 +10,7 @@ from apps.users.models import User
 from tests.support.access import Group, add_provider, create_ip_group, create_role, create_shib_group, grant, user_with
 from tests.support.api import PASSWORD, data
 from tests.support.ckan import Ckan
+from tests.support.search import link, published, save_search
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class World:
 def build_world(superuser):
     lab = superuser.create_dataverse()
     names = {"lab": lab}  # published; the member, contributor, curator and admin have their roles on it
-    for part in (_dataverses, _datasets, _tables, _packages, _curation, _access, _site):
+    for part in (_dataverses, _datasets, _tables, _packages, _curation, _access, _site, _links):
         names |= part(superuser, names)
     callers = {role: user_with(superuser, role, lab) for role in ("member", "contributor", "curator", "admin")}
     callers |= {"guest": superuser.using(None), "stranger": superuser.create_user(), "superuser": superuser}
@@ -115,4 +116,18 @@ def _site(api, names):
         "ip_group": create_ip_group(api, addresses=["192.0.2.1"])["alias"],
         "shib_group": create_shib_group(api)["id"],
         "provider": add_provider(api, "shib").rpartition("/")[2],
+    }
+
+
+def _links(api, names):
+    """No caller has a role on `outside`. It is linked into the lab, and so is its published dataset."""
+    outside = api.create_dataverse()
+    dataset = published(api, outside)
+    for thing in (outside, dataset):
+        data(link(api, thing, names["lab"]))
+    return {
+        "outside": outside,
+        "outside_dataset": dataset,
+        "outside_draft": api.create_dataset(outside),
+        "saved_search": save_search(api, names["lab"], "tide"),
     }

@@ -97,3 +97,20 @@ def installation(folder, **environment):
             yield site
         finally:
             site.stop()
+
+
+def workers(site):
+    """The state of each of the server's workers, by process id."""
+    listed = subprocess.run(["ps", "-A", "-o", "ppid=,pid=,stat="], capture_output=True, text=True, check=True)
+    processes = map(str.split, listed.stdout.splitlines())
+    return {int(pid): state[0] for parent, pid, state in processes if int(parent) == site.process.pid}
+
+
+@contextmanager
+def paused(site, worker):
+    os.kill(worker, signal.SIGSTOP)
+    try:
+        wait_until(lambda: workers(site)[worker] == "T", "the worker to pause")
+        yield
+    finally:
+        os.kill(worker, signal.SIGCONT)

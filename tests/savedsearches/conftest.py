@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture
+def showcase(admin):
+    return admin.create_dataverse(name="Showcase")
