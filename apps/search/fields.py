@@ -1,6 +1,7 @@
 """The fields that a query can name, and how their values are spelt as tokens."""
 
 import struct
+import zlib
 from dataclasses import dataclass
 from enum import IntEnum, auto
 from functools import cache, lru_cache
@@ -28,7 +29,7 @@ class IndexField:
         return f"w/{self.name}/{(value.casefold() if self.form is Form.KEYWORD else value)[:LONGEST_EXACT]}"
 
     def spelling(self, token: str) -> str:
-        return f"s/{self.name}/{token}"
+        return _spelling_prefix(self.name) + token
 
     def stem(self, token: str) -> str:
         return f"{self.name}/{token}"
@@ -43,6 +44,12 @@ class IndexField:
     @property
     def present(self) -> str:
         return f"p/{self.name}"
+
+
+@cache
+def _spelling_prefix(name: str) -> str:
+    """A fuzzy word's edits can fall on its prefix too. The checksum puts every other prefix out of their reach."""
+    return f"s{zlib.crc32(f'/{name}'.encode()):08x}/{name}/"
 
 
 ANY_TEXT = IndexField("", Form.TEXT)

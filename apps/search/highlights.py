@@ -32,8 +32,8 @@ def _sought(query: Query) -> Iterator[tuple[str, str | Pattern]]:
     match query:
         case Phrase(column, tokens) if column is not Column.HEADING:
             yield from ((token.rpartition("/")[0], token.rpartition("/")[2]) for token in tokens)
-        case Pattern([str(prefix), *parts]) if prefix.startswith("s/"):
-            yield prefix[2:-1], Pattern(parts)
+        case Pattern([str(prefix), *parts]) if prefix.startswith("s"):
+            yield prefix.split("/")[1], Pattern(parts)
         case Boost(inner):
             yield from _sought(inner)
         case Bool(must, should):

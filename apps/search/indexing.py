@@ -25,7 +25,7 @@ from apps.search.staleness import Outdated
 from apps.tree.models import Node
 
 # Raise it whenever documents or tokens change: an index of another format then rebuilds by itself.
-FORMAT = 2
+FORMAT = 3
 SEARCH_BATCH, BACKGROUND_BATCH = 250, 2000
 CHECKPOINT_NUMBER = 0  # no node's
 
