@@ -22,13 +22,15 @@ from apps.search.fields import ALIASES, ANY_TEXT, BUILT_IN, IndexField, named_fi
 from apps.search.queries import EVERYTHING, NOTHING, AnyOf, Bool, Boost, Query, Wild, any_of
 from apps.search.values import fuzzy_query, pattern_query, range_query, value_query
 
-CURLY_QUOTES = str.maketrans(dict.fromkeys("\u201c\u201d\u201e\u00ab\u00bb", '"'))
 QUOTED = r'"(?:[^"\\]|\\.)*"'
+# Within straight quotes they are part of the value, as in a facet's filter.
+CURLY_QUOTES = re.compile(rf"({QUOTED})|[\u201c\u201d\u201e\u00ab\u00bb]")
 ADDRESS = r'(?:(?:https?|ftp)://|(?:doi|hdl):)[^\s"()]*[^\s"(),.;]'
 # Each is either left alone (a quoted phrase), or mended before the parser sees it.
 LOOSE_ENDS = re.compile(
     rf"{QUOTED}|(?P<address>(?<![\w\\]){ADDRESS})|(?P<lone>(?<!\S)[-+!^~:]+(?!\S))|(?P<label>(?<![^\s(+-])[^\s:\"(\\+-]+):(?=\s|$)"
-    r"|(?P<operator>(?<!\S)(?:&&|\|\|)(?!\S))|(?P<bang>(?<![^\s(])!)",
+    r"|(?P<operator>(?<!\S)(?:&&|\|\|)(?!\S))|(?P<bang>(?<![^\s(])!)"
+    r"|(?P<negative>(?<=[:<>=])-[0-9.]+(?![^\s)]))",
     re.IGNORECASE,
 )
 FIELD_NAME = re.compile(r"[A-Za-z][\w.]*", re.ASCII)
@@ -46,8 +48,9 @@ def parse_query(text: str, *, strict: bool = False, all_words: bool = False, res
     reader = _Reader(resolve or (lambda name: named_fields(schema, name)), all_words)
     if text.strip() in ("*", "*:*"):
         return EVERYTHING
+    straight = CURLY_QUOTES.sub(lambda found: found[1] or '"', text)
     try:
-        parsed = parse(LOOSE_ENDS.sub(reader.mend, text.translate(CURLY_QUOTES)))
+        parsed = parse(LOOSE_ENDS.sub(reader.mend, straight))
     except (ParseError, ArithmeticError, ValueError, TypeError) as error:  # the last three: a bad number after ~ or ^
         if strict:
             raise Invalid(
@@ -65,8 +68,8 @@ class _Reader:
     costly: int = 0
 
     def mend(self, found: re.Match[str]) -> str:
-        if found["address"]:
-            return '"' + found["address"].replace("\\", "") + '"'
+        if whole := found["address"] or found["negative"]:
+            return '"' + whole.replace("\\", "") + '"'
         if found["label"]:  # as in "Replication Data for: Finches"
             return found[0] if self.resolve(found["label"]) and found.string[found.end() :].strip() else found["label"]
         if found["operator"]:
@@ -131,6 +134,8 @@ class _Reader:
                 low, high = _text(item.low), _text(item.high)
                 ends = {"with_low": item.include_low, "with_high": item.include_high}
                 return self._each(fields, lambda field: range_query(field, low, high, **ends))
+            case tree.From() | tree.To() if fields == [ANY_TEXT]:  # as in "p < 0.05"
+                return self.value(fields, _text(item.a))
             case tree.From():
                 return self._each(fields, lambda field: range_query(field, _text(item.a), "*", with_low=item.include))
             case tree.To():
