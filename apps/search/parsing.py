@@ -66,6 +66,7 @@ class _Reader:
     all_words: bool
     clauses: int = 0
     costly: int = 0
+    boost: float = 1
 
     def mend(self, found: re.Match[str]) -> str:
         if whole := found["address"] or found["negative"]:
@@ -91,8 +92,7 @@ class _Reader:
                 inner = self.read(item.children[0], fields, depth + 1)
                 return inner and Bool(must_not=[inner])
             case tree.Boost():
-                inner = self.read(item.children[0], fields, depth + 1)
-                return inner and Boost(inner, float(min(item.force, MOST_BOOST)))
+                return self._boosted(item, fields, depth)
             case _:
                 return self._leaf(item, fields)
 
@@ -111,10 +111,20 @@ class _Reader:
         if named := self.resolve(item.name):
             return self.read(item.expr, named, depth + 1) or NOTHING
         if not FIELD_NAME.fullmatch(item.name):  # a time of day, or a ratio
-            return self.value(fields, str(item))
+            if isinstance(item.expr, tree.Word):
+                return self.value(fields, str(item))
+            return self.side_by_side([self.value(fields, item.name), self.read(item.expr, fields, depth + 1)])
         near = get_close_matches(item.name, [*current_schema().fields, *BUILT_IN, *ALIASES], n=1)
         advice = f"Did you mean {near[0]}?" if near else "To search for text with a colon, put it in quotes."
         raise Invalid(f"Search Syntax Error: undefined field {quoted(item.name)}. {advice}")
+
+    def _boosted(self, item: Any, fields: Fields, depth: int) -> Query | None:
+        """Boosts within boosts multiply, so it is their product that is capped: a score must stay finite."""
+        outer, factor = self.boost, min(float(item.force), MOST_BOOST / self.boost)
+        self.boost *= max(factor, 1)
+        inner = self.read(item.children[0], fields, depth + 1)
+        self.boost = outer
+        return inner and Boost(inner, factor)
 
     def _operation(self, item: Any, fields: Fields, depth: int) -> Query | None:
         required = isinstance(item, tree.AndOperation) or (isinstance(item, tree.UnknownOperation) and self.all_words)

@@ -87,13 +87,10 @@ def _word_query(field: IndexField, word: list[str | Wild]) -> Query | None:
 
 
 def _word_bound(field: IndexField, text: str) -> str:
-    if not re.fullmatch(r"[\w.-]{1,64}", text) or "(" in fold(text):  # some letters and digits fold to (a) or (1)
+    word = fold(text) if field.form is Form.TEXT else text  # folding can bring in spaces and brackets
+    if not re.fullmatch(r"[\w.-]{1,64}", word):
         raise Invalid(f"The ends of a range in {field.name or 'text'} must be single words, not {quoted(text)}.")
-    return (
-        field.spelling(fold(text).split()[0] if fold(text).strip() else "")
-        if field.form is Form.TEXT
-        else field.whole(text)
-    )
+    return field.spelling(word) if field.form is Form.TEXT else field.whole(word)
 
 
 def _span(field: IndexField, text: str) -> tuple[float, float]:
