@@ -62,31 +62,26 @@ def catch_up(most: int = SEARCH_BATCH) -> bool:
     if status.is_current:
         return True
     with one_at_a_time("index", wait=status.has_news or not status.in_step) as taken:
-        if taken:
-            _run_batch(current_engine(), most)
-    return not StaleNode.objects.exists() and not (status.has_news and _many_events_wait(most))
+        return taken and _run_batch(current_engine(), most)
 
 
 def catch_up_fully() -> Iterator[int]:
     """Runs until the index is complete. After each batch it gives the number of nodes left."""
     while not index_status().is_current:
         with one_at_a_time("index"):
-            _run_batch(current_engine(), BACKGROUND_BATCH)
-        left = StaleNode.objects.count()
-        yield left
-        if not left and not _many_events_wait(SEARCH_BATCH):  # on a busy site there is always a little news
+            complete = _run_batch(current_engine(), BACKGROUND_BATCH)
+        yield StaleNode.objects.count()
+        if complete:  # on a busy site there is always a little news
             return
 
 
-def _many_events_wait(most: int) -> bool:
-    return Event.objects.filter(pending=True)[most : most + 1].exists()
-
-
-def _run_batch(engine: Engine, most: int) -> None:
+def _run_batch(engine: Engine, most: int) -> bool:
+    """Returns whether nothing is left of what was due when it began."""
     state = IndexState.objects.first() or IndexState(pk=1)
     if not _holds(engine, state.checkpoint):
         _start_over(engine, state)
-    events, outdated = list(Event.objects.filter(pending=True).order_by("-pk")[:most]), Outdated()
+    due = list(Event.objects.filter(pending=True).order_by("-pk")[: most + 1])
+    events, outdated = due[:most], Outdated()
     for event in events:
         outdated.follow(event)
     if outdated.everything:
@@ -109,6 +104,7 @@ def _run_batch(engine: Engine, most: int) -> None:
         Box.objects.filter(number__in=numbers).delete()
         Box.objects.bulk_create(batch.boxes)
         state.save()
+    return len(due) <= most and not StaleNode.objects.exists()
 
 
 def _take_now(outdated: Outdated, most: int) -> set[int]:
