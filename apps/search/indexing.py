@@ -4,7 +4,7 @@ A search runs one batch first, so callers find what they have just written; the 
 written before the database forgets what was stale, so a crash between the two only repeats work.
 """
 
-import uuid
+import secrets
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -50,7 +50,7 @@ def index_status() -> Status:
     with connection.cursor() as cursor:  # raw, because every search pays for it
         cursor.execute(STATUS)
         checkpoint, has_news, has_backlog = cursor.fetchone()
-    return Status(_holds(current_engine(), checkpoint or ""), bool(has_news), bool(has_backlog))
+    return Status(_holds(current_engine(), *(checkpoint or "").split()), bool(has_news), bool(has_backlog))
 
 
 def catch_up(most: int = SEARCH_BATCH) -> bool:
@@ -78,7 +78,8 @@ def catch_up_fully() -> Iterator[int]:
 def _run_batch(engine: Engine, most: int) -> bool:
     """Returns whether nothing is left of what was due when it began."""
     state = IndexState.objects.first() or IndexState(pk=1)
-    if not _holds(engine, state.checkpoint):
+    state.checkpoint = next((one for one in state.checkpoint.split() if _holds(engine, one)), "")
+    if not state.checkpoint:
         _start_over(engine, state)
     due = list(Event.objects.filter(pending=True).order_by("-pk")[: most + 1])
     events, outdated = due[:most], Outdated()
@@ -141,14 +142,17 @@ def _start_over(engine: Engine, state: IndexState) -> None:
 
 
 def _next_checkpoint(state: IndexState) -> Document:
-    """The index also keeps the checkpoint before, for a crash before the database has the new one."""
-    before, state.checkpoint = state.checkpoint, uuid.uuid4().hex
-    return Document(number=CHECKPOINT_NUMBER, exact=[_token(before), _token(state.checkpoint)])
+    """Until the state is saved, the database accepts both the old checkpoint and the new, so a crash costs no rebuild.
+
+    A database restored from before this moment knows only the old one, and so does rebuild.
+    """
+    before, state.checkpoint = state.checkpoint, secrets.token_hex(12)
+    IndexState.objects.update(checkpoint=f"{before} {state.checkpoint}")
+    return Document(number=CHECKPOINT_NUMBER, exact=[_token(state.checkpoint)])
 
 
-def _holds(engine: Engine, checkpoint: str) -> bool:
-    found = engine.search(Request(filters=[AnyOf([_token(checkpoint)])]))
-    return bool(checkpoint and found.total)
+def _holds(engine: Engine, *checkpoints: str) -> bool:
+    return bool(engine.search(Request(filters=[AnyOf([_token(one) for one in checkpoints])])).total)
 
 
 def _token(checkpoint: str) -> str:
