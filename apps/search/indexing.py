@@ -79,7 +79,7 @@ def _run_batch(engine: Engine, most: int) -> bool:
     """Returns whether nothing is left of what was due when it began."""
     state = IndexState.objects.first() or IndexState(pk=1)
     state.checkpoint = next((one for one in state.checkpoint.split() if _holds(engine, one)), "")
-    if not state.checkpoint:
+    if rebuilt := not state.checkpoint:
         _start_over(engine, state)
     due = list(Event.objects.filter(pending=True).order_by("-pk")[: most + 1])
     events, outdated = due[:most], Outdated()
@@ -99,6 +99,8 @@ def _run_batch(engine: Engine, most: int) -> bool:
     numbers = [number for node_id in node_ids for number in both_numbers(node_id)]
     if numbers or outdated.purge:
         engine.write(purge=outdated.purge, delete=numbers, add=[*batch.documents, _next_checkpoint(state)])
+        if not (rebuilt or _holds(engine, state.checkpoint)):  # damage can hide until the index is opened anew
+            return _run_batch(engine, most)
     with transaction.atomic():
         Event.objects.filter(pk__in=[event.pk for event in events]).update(pending=False)
         StaleNode.objects.filter(pk__in=marks).delete()

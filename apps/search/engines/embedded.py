@@ -89,6 +89,7 @@ class EmbeddedEngine:
                 writer.wait_merging_threads()  # which also releases the folder's lock
         except ValueError as error:  # Tantivy's word for any failure, a full disk included
             logger.error("The search index could not be written: %s", error)
+            self._loaded = b""  # opening it anew shows whether it is damaged
             raise Unavailable("The search index could not be written. The server's log has the cause.") from None
 
     def clear(self) -> None:
@@ -104,6 +105,8 @@ class EmbeddedEngine:
                 if commit != self._loaded or self._opened is None or self._opened[0] != os.getpid():
                     # Opened anew, because the folder may be another one by now.
                     index = tantivy.Index.open(str(self._folder))
+                    if index.schema != SCHEMA:
+                        raise ValueError("It has other fields.")
                     index.config_reader("manual")
                     self._opened, self._loaded = (os.getpid(), index), commit
             except (OSError, ValueError) as error:
