@@ -83,8 +83,7 @@ def _run_batch(engine: Engine, most: int) -> bool:
         _start_over(engine, state)
     due = list(Event.objects.filter(pending=True).order_by("-pk")[: most + 1])
     events, outdated = due[:most], Outdated()
-    for event in events:
-        outdated.follow(event)
+    outdated.follow_all(events)
     if outdated.everything:
         state.generation, state.sweeping = state.generation + 1, True
     node_ids = _take_now(outdated, most)

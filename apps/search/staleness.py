@@ -4,10 +4,12 @@ Every write records its event in its own transaction, so neither a crash nor an 
 may be followed in any order and more than once: whatever a purge removes that should stay is also marked stale.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from django.db.models import Q, QuerySet
+from django.db.models.functions import Coalesce
 
 from apps.core.events import Verb
 from apps.core.models import Event
@@ -38,6 +40,18 @@ class Outdated:
         for file_id in [*detail.get("files", ()), *detail.get("replaced", ()), *filter(None, [detail.get("file")])]:
             self.nodes.setdefault(file_id, Kind.FILE)
         self._follow_below(event.verb, node_id, detail)
+
+    def follow_all(self, events: Sequence[Event]) -> None:
+        for event in events:
+            self.follow(event)
+        # Any write may have opened a draft. One that follows a deaccessioned version brings that version's files back.
+        reopened = DatasetVersion.objects.filter(
+            dataset_id__in=[pk for pk, kind in self.nodes.items() if kind == Kind.DATASET],
+            dataset__draft__isnull=False,
+            state=State.DEACCESSIONED,
+            pk__gt=Coalesce("dataset__released_id", 0),
+        )
+        self.many.append(Node.objects.filter(parent_id__in=reopened.values("dataset_id")))
 
     def _follow_below(self, verb: str, node_id: int, detail: dict[str, Any]) -> None:
         below, changed = AnyOf([fields.within(node_id)]), detail.get("changed", ())
