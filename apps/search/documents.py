@@ -135,7 +135,8 @@ class Batch:
         if not datasets:
             return
         schema, licenses = current_schema(), all_licenses()
-        parents = Dataverse.objects.in_bulk({dataset.parent_id for dataset in datasets})
+        # Whoever may see a draft may not see its unpublished dataverse, whose name a query could otherwise probe.
+        parents = Dataverse.objects.exclude(published_at=None).in_bulk({dataset.parent_id for dataset in datasets})
         locks = DatasetLock.objects.filter(dataset__in=datasets, type=LockType.IN_REVIEW)
         in_review = set(locks.values_list("dataset_id", flat=True))
         for dataset in datasets:

@@ -73,7 +73,7 @@ class Outdated:
                 self._mark_changed_in(detail["version_id"])
             else:
                 self.many.append(Node.objects.filter(parent_id=node_id))
-        elif "name" in changed or "alias" in changed:
+        elif verb == Verb.PUBLISHED or "name" in changed or "alias" in changed:  # of a dataverse
             self.many.append(Node.objects.filter(parent_id=node_id, kind=Kind.DATASET))
 
     def _mark_below(self, node_id: int) -> None:
