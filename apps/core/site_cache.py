@@ -27,6 +27,11 @@ def site_revision() -> str:
     return seen[0] if seen else _read_revision("")
 
 
+def refresh_site() -> None:
+    """Read the revision again, for a request that goes on to read what others have written since it began."""
+    _read_revision("")
+
+
 def hold_site() -> None:
     """Keep what is cached from changing until the transaction ends, for a write that relies on it."""
     _read_revision(" FOR SHARE" if connection.vendor == "postgresql" else "")

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import lru_cache
 
+from apps.core.site_cache import refresh_site
 from apps.datasets.licensing import all_licenses
 from apps.datasets.models import Dataset, DatasetLock, DatasetVersion, LockType, State
 from apps.dataverses.models import Dataverse
@@ -134,6 +135,7 @@ class Batch:
     def _add_datasets(self, datasets: list[Dataset]) -> None:
         if not datasets:
             return
+        refresh_site()
         schema, licenses = current_schema(), all_licenses()
         # Whoever may see a draft may not see its unpublished dataverse, whose name a query could otherwise probe.
         parents = Dataverse.objects.exclude(published_at=None).in_bulk({dataset.parent_id for dataset in datasets})
