@@ -8,10 +8,11 @@ from django.db.models import QuerySet
 
 from apps.core.errors import NotFound, NotPermitted
 from apps.core.principal import Principal
-from apps.datasets.models import Dataset, State
+from apps.datasets.models import Dataset, DatasetVersion, State
 from apps.files.models import AccessRequest, DataFile, FileEntry
 from apps.roles.permissions import NOTHING, Permission
 from apps.roles.rule import permissions_on_files, require_manager
+from apps.roles.viewer import Viewer
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,8 @@ class FileGate:
 
     principal: Principal
     dataset: Dataset
+    known_permissions: Callable[[int], Permission] | None = None  # these two save its own queries
+    known_release_ids: list[int] | None = None
 
     def published_entry(self, history: FileHistory) -> FileEntry | None:
         return history.entry_in(self.newest_release_with(history))
@@ -85,11 +88,31 @@ class FileGate:
 
     @cached_property
     def _permissions(self) -> Callable[[int], Permission]:
-        return permissions_on_files(self.principal, self.dataset)
+        return self.known_permissions or permissions_on_files(self.principal, self.dataset)
 
     @cached_property
     def _release_ids(self) -> list[int]:
-        return list(self.dataset.versions.filter(state=State.RELEASED).order_by("-pk").values_list("pk", flat=True))
+        return self.known_release_ids or _release_ids([self.dataset.pk])[self.dataset.pk]
+
+
+def downloadable_ids(viewer: Viewer, histories: Collection[FileHistory]) -> set[int]:
+    """Judges the files of any number of datasets, in a fixed number of queries."""
+    held = viewer.reading_permissions([history.file for history in histories]).__getitem__
+    releases = _release_ids({history.dataset.pk for history in histories})
+    return {
+        history.file.pk
+        for history in histories
+        if FileGate(viewer.principal, history.dataset, held, releases[history.dataset.pk]).may_download(history)
+    }
+
+
+def _release_ids(dataset_ids: Collection[int]) -> dict[int, list[int]]:
+    """By dataset, newest first."""
+    found: dict[int, list[int]] = {pk: [] for pk in dataset_ids}
+    released = DatasetVersion.objects.filter(dataset_id__in=dataset_ids, state=State.RELEASED).order_by("-pk")
+    for dataset_id, version_id in released.values_list("dataset_id", "pk"):
+        found[dataset_id].append(version_id)
+    return found
 
 
 @dataclass(frozen=True)

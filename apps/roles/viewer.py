@@ -1,11 +1,13 @@
 """The permission rule for many nodes at once, as lists and search need it."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 
 from apps.core.principal import Principal
-from apps.roles.permissions import Permission
+from apps.roles.permissions import NOTHING, READING, Permission
 from apps.roles.rule import assignments_of, governing_ids_of
 from apps.tree.models import Kind, Node
 
@@ -28,11 +30,18 @@ class Viewer:
 
     def sees_unpublished(self, nodes: Sequence[Node]) -> set[int]:
         """The ids of those nodes of which the principal may see what is not published."""
-        if self.principal.is_superuser or not nodes:
-            return {node.pk for node in nodes}
-        granted, governing = {kind: self.granted_at(kind) for kind in Kind}, governing_ids_of(nodes)
-        return {node.pk for node in nodes if not granted[Kind(node.kind)].isdisjoint(governing[node.pk])}
+        held = self.reading_permissions(nodes)
+        return {node.pk for node in nodes if TO_VIEW[Kind(node.kind)] in held[node.pk]}
+
+    def reading_permissions(self, nodes: Sequence[Node]) -> dict[int, Permission]:
+        """Which of the permissions to read the principal holds on each node, by id."""
+        if self.principal.is_superuser or not (nodes and self._grants):
+            return {node.pk: READING if self.principal.is_superuser else NOTHING for node in nodes}
+        held = defaultdict[int, Permission](lambda: NOTHING)
+        for node_id, bits in self._grants:
+            held[node_id] |= READING & bits
+        return {pk: reduce(or_, map(held.__getitem__, above)) for pk, above in governing_ids_of(nodes).items()}
 
     @cached_property
-    def _grants(self) -> list[tuple[int, int]]:
+    def _grants(self) -> list[tuple[int, Permission]]:
         return list(assignments_of(self.principal).values_list("node_id", "role__permission_bits"))

@@ -5,10 +5,12 @@ whose assignments decide that, so a grant needs no reindexing. A file's holds no
 edit reindexes no file.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import lru_cache
+
+from django.db.models import Max
 
 from apps.core.site_cache import refresh_site
 from apps.datasets.licensing import all_licenses
@@ -141,9 +143,10 @@ class Batch:
         parents = Dataverse.objects.exclude(published_at=None).in_bulk({dataset.parent_id for dataset in datasets})
         locks = DatasetLock.objects.filter(dataset__in=datasets, type=LockType.IN_REVIEW)
         in_review = set(locks.values_list("dataset_id", flat=True))
+        unpublished = unpublished_versions(datasets)
         for dataset in datasets:
             parent = parents.get(dataset.parent_id)
-            for version in filter(None, [dataset.released, unpublished_version(dataset)]):
+            for version in filter(None, [dataset.released, unpublished.get(dataset.pk)]):
                 public, tokens = version.state == State.RELEASED, _Tokens()
                 _add_metadata(tokens, schema, version.metadata)
                 tokens.mention(f"{dataset.pid}")
@@ -209,9 +212,13 @@ class Batch:
         )
 
 
-def unpublished_version(dataset: Dataset) -> DatasetVersion | None:
-    """What only the dataset's own people find: its draft, or else the last version if all are withdrawn."""
-    return dataset.draft or (None if dataset.released_id else dataset.versions.order_by("-pk").first())
+def unpublished_versions(datasets: Collection[Dataset]) -> dict[int, DatasetVersion]:
+    """What only a dataset's own people find: its draft, or else the last version if all are withdrawn."""
+    found = {dataset.pk: dataset.draft for dataset in datasets if dataset.draft}
+    if withdrawn := [dataset.pk for dataset in datasets if not (dataset.draft_id or dataset.released_id)]:
+        last = DatasetVersion.objects.filter(dataset_id__in=withdrawn).values("dataset_id").annotate(last=Max("pk"))
+        found |= {version.dataset_id: version for version in DatasetVersion.objects.filter(pk__in=last.values("last"))}
+    return found
 
 
 def statuses(dataset: Dataset, version: DatasetVersion, *, in_review: bool) -> list[str]:

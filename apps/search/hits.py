@@ -10,9 +10,9 @@ from django.db.models import Model, QuerySet
 from apps.datasets.models import Dataset, DatasetLock, DatasetVersion, LockType
 from apps.dataverses.models import Dataverse
 from apps.files.models import FileEntry
-from apps.files.repositories import FileGate, FileHistory, find_files
+from apps.files.repositories import FileHistory, downloadable_ids, find_files
 from apps.roles.viewer import Viewer
-from apps.search.documents import statuses, unpublished_version
+from apps.search.documents import statuses, unpublished_versions
 from apps.search.numbering import is_public, node_of
 
 
@@ -80,7 +80,8 @@ class _Loader:
         self.in_review = {lock.dataset_id for lock in locks}
         first_ids = {history.file.first_version_id for history in self.files.values()}
         self.first_versions = _by_id(DatasetVersion.objects.only("released_at"), first_ids)
-        self.gates = {pk: FileGate(viewer.principal, dataset) for pk, dataset in self.datasets.items()}
+        self.downloadable = downloadable_ids(viewer, self.files.values())
+        self.unpublished = unpublished_versions([one for pk, one in self.datasets.items() if pk in self.permitted])
 
     def hits(self) -> Iterator[Hit]:
         for number, score in self.found:
@@ -110,10 +111,10 @@ class _Loader:
             return None
         first = self.first_versions.get(history.file.first_version_id)
         published_at = first.released_at if first else None
-        return FileHit(score, entry, dataset, version, published_at, self.gates[dataset.pk].may_download(history))
+        return FileHit(score, entry, dataset, version, published_at, history.file.pk in self.downloadable)
 
     def _version(self, dataset: Dataset, public: bool) -> DatasetVersion | None:
-        return dataset.released if public else unpublished_version(dataset) if dataset.pk in self.permitted else None
+        return dataset.released if public else self.unpublished.get(dataset.pk)
 
     def _visible(self, dataverse_id: int | None) -> Dataverse | None:
         dataverse = self.dataverses.get(dataverse_id)
