@@ -8,7 +8,10 @@ from django.core.management import call_command
 from django.db import transaction
 
 from apps.core.exclusion import one_at_a_time
-from apps.core.models import Event
+from apps.core.models import Event, SiteRevision
+from apps.core.events import Verb, record_event
+from apps.core.principal import OPERATOR
+from apps.metadatablocks.models import MetadataBlock, MetadataField
 from apps.datasets.models import DatasetVersion
 from apps.search import finding, indexing
 from apps.search.engines import current_engine
@@ -56,7 +59,7 @@ class TestABacklog:
     def test_is_announced_until_the_last_of_it_is_indexed(self, admin):
         counts_until_complete(admin)
         for _ in range(2 * BATCH + 1):
-            data(admin.post("dataverses/root", json=dataverse_body(f"lab{_}")), 201)
+            admin.create_dataset()
         counts = counts_until_complete(admin)
         assert len(counts) > 2
         assert counts[-1] == 2 * BATCH + 1
@@ -211,14 +214,19 @@ def test_a_field_that_a_reload_makes_facetable_counts_the_datasets_that_were_the
     assert [facets(guest)[name] for name in ("station.depth_ss", "vessel_s")] == [{"120": 1}, {"Thalassa": 1}]
 
 
-def test_a_block_loaded_while_a_search_waits_for_its_turn_is_indexed(admin, guest, monkeypatch):
+def test_a_block_reloaded_while_a_search_waits_for_its_turn_is_indexed(admin, guest, monkeypatch):
     @contextmanager
     def after_a_wait(*arguments, **options):
-        install_cruise(admin)
+        # As another process does it, which leaves this one's cached blocks as they are.
+        MetadataField.objects.filter(name="station.depth").update(facetable=True)
+        SiteRevision.objects.update(mark="another")
+        record_event(OPERATOR, Verb.UPDATED, MetadataBlock.objects.get(name="cruise"))
         with one_at_a_time(*arguments, **options) as taken:
             yield taken
 
+    install_cruise(admin)
     with monkeypatch.context() as patch:
         patch.setattr(indexing, "one_at_a_time", after_a_wait)
         search(guest, "anything")
-    assert names(guest, "vessel:thalassa") == ["Leg 1"]
+    data(admin.post("dataverses/root/facets", json=["station.depth"]))
+    assert facets(guest)["station.depth_ss"] == {"120": 1}

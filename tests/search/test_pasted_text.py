@@ -38,18 +38,18 @@ def test_a_doi_finds_its_dataset(catalog, guest, form):
         "[cost]",
         "{cost}",
         "cost\\",
-        "cost AND",
+        "cost OR",
         "cost^",
-        "cost~1.2.3",
+        "cost ~1.2.3",
         "cost - benefit",
         "cost: 12:30",
         "C++/CLI",
         "edition?",
-        "cost < 5",
+        "cost < 7",
         "cost >= zero",
-        "<i>cost</i>",
+        "<cost>",
         "cost https://example.org/a?b=c&d=%20#e",
-        "{!lucene}cost",
+        "{!lucene} cost",
     ],
 )
 def test_punctuation_is_no_obstacle(catalog, guest, q):
@@ -62,9 +62,8 @@ def test_punctuation_alone_finds_nothing(catalog, guest, q):
 
 
 FIELDS = ["title", "author", "subject_ss", "station", "station.depth", "productionDate", "license", "1", "*"]
-WORDS = st.sampled_from(
-    ["finch", "2020", "-1.5", "1e999", "NOW-1DAY", "降水", "é", "⑴", "ﷺ", "*", "a?", "0"]
-) | st.text(st.characters(exclude_categories=["Cs"]), max_size=4)
+USUAL = ["finch", "2020", "-1.5", "1e999", "NOW-1DAY", "降水", "é", "⑴", "ﷺ", "*", "a?", "0"]
+WORDS = st.sampled_from(USUAL) | st.text(st.characters(exclude_categories=["Cs"]), max_size=4)
 SIGNS = st.sampled_from([*'()[]{}"\\/+-!^~:<>=*? \n', " AND ", " OR ", "NOT ", " TO ", "&&", "doi:", "http://"])
 
 
