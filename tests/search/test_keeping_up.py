@@ -7,12 +7,12 @@ import pytest
 from django.core.management import call_command
 from django.db import transaction
 
+from apps.core.events import Verb, record_event
 from apps.core.exclusion import one_at_a_time
 from apps.core.models import Event, SiteRevision
-from apps.core.events import Verb, record_event
 from apps.core.principal import OPERATOR
-from apps.metadatablocks.models import MetadataBlock, MetadataField
 from apps.datasets.models import DatasetVersion
+from apps.metadatablocks.models import MetadataBlock, MetadataField
 from apps.search import finding, indexing
 from apps.search.engines import current_engine
 from tests.support.api import data, refusal
