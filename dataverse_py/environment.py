@@ -77,3 +77,14 @@ def networks(name: str) -> list[IPv4Network | IPv6Network]:
         return [ip_network(part, strict=False) for part in variable(name).replace(",", " ").split()]
     except ValueError as error:
         raise ImproperlyConfigured(f"{name} must list addresses or networks: {error}.") from None
+
+
+def mail_server() -> dict[str, Any]:
+    """Django's EMAIL_* settings, or none."""
+    url = variable("DATAVERSE_EMAIL_URL")
+    if url and not re.fullmatch(r"smtp(\+tls|\+ssl)?://([^/\s?#\[\]]*@)?[\w.-]+:[0-9]{1,5}/?", url):
+        raise ImproperlyConfigured(
+            "DATAVERSE_EMAIL_URL must read smtp://HOST:PORT, smtp+tls://USER:PASSWORD@HOST:PORT or smtp+ssl://..., "
+            "with the password percent-encoded."
+        )
+    return environ.Env.email_url_config(url) if url else {}

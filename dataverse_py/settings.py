@@ -1,6 +1,7 @@
 """Django's settings. Operators set environment variables instead: see docs/configuration.md."""
 
 from importlib.metadata import version
+from urllib.parse import urlsplit
 
 import django_stubs_ext
 from corsheaders.defaults import default_headers
@@ -93,6 +94,11 @@ MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 
 # A task is a row, so it is queued if and only if the transaction that asked for it commits.
 TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
+
+NO_MAIL = "django.core.mail.backends.dummy.EmailBackend"
+globals().update(environment.mail_server() or {"EMAIL_BACKEND": NO_MAIL})
+EMAIL_TIMEOUT = 30
+DEFAULT_FROM_EMAIL = environment.variable("DATAVERSE_EMAIL_FROM") or f"no-reply@{urlsplit(SITE_URL).hostname}"
 
 AUTH_USER_MODEL = "users.User"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.Argon2PasswordHasher"]

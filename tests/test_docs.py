@@ -54,7 +54,7 @@ def test_the_table_of_ckan_actions_is_the_registrys():
 
 
 def test_the_readme_lists_every_page():
-    assert {f"docs/{page.name}" for page in PAGES[1:]} <= set(re.findall(r"docs/\w+\.md", PAGES[0].read_text()))
+    assert {f"docs/{page.name}" for page in PAGES[1:]} <= set(re.findall(r"docs/[\w-]+\.md", PAGES[0].read_text()))
 
 
 def test_the_readmes_deposit_runs_as_written(live):

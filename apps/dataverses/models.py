@@ -38,6 +38,7 @@ class Dataverse(Node):
     category = models.CharField(max_length=30, choices=Category, default=Category.UNCATEGORIZED)
     contacts = models.JSONField(blank=True, validators=[validate_contacts])
     extras = models.JSONField(default=dict, blank=True, editable=False)  # what portals' clients say of it besides
+    deleted_at = models.DateTimeField(null=True, blank=True, editable=False)  # an organization in the trash
     # A dataverse that is not a root for its blocks or facets uses those of the nearest ancestor that is.
     block_root = models.BooleanField(default=False)
     blocks = models.JSONField(default=list, blank=True)

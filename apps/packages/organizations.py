@@ -9,7 +9,7 @@ from apps.dataverses.models import Dataverse
 
 
 def organizations() -> QuerySet[Dataverse]:
-    return Dataverse.objects.filter(parent__isnull=False, published_at__isnull=False)
+    return Dataverse.objects.filter(parent__isnull=False, published_at__isnull=False, deleted_at=None)
 
 
 def find_organization(reference: str) -> Dataverse:

@@ -9,6 +9,7 @@ from django_filters import CharFilter, FilterSet
 from apps.core.errors import NotFound, quoted
 from apps.core.filters import flag_filter, moment_filter
 from apps.core.principal import Principal, require_superuser, require_user
+from apps.core.text import as_uuid
 from apps.users.models import User
 
 
@@ -17,6 +18,11 @@ def find_user(username: str) -> User:
     if user is None:
         raise NotFound(f"User {quoted(username)} not found.")
     return user
+
+
+def find_by_id_or_name(reference: str) -> User:
+    given = as_uuid(reference)
+    return (User.objects.filter(uuid=given).first() if given else None) or find_user(reference)
 
 
 def own_account(principal: Principal) -> User:

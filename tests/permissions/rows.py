@@ -40,6 +40,11 @@ class Row:
         return api.request(self.method, urljoin(api.url, _filled(self.path, names)), **_filled(self.request, names))
 
 
+def action(called, allowed, /, **given):
+    """A row for one of CKAN's actions."""
+    return Row(f"POST 3/action/{called}", allowed, json=given)
+
+
 def _filled(value, names):
     if isinstance(value, dict):
         return {key: _filled(item, names) for key, item in value.items()}

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from apps.operations.queue import run_next_task
 from apps.users.models import User
+from tests.permissions.table import topics
 from tests.support.access import Group, add_provider, create_ip_group, create_role, create_shib_group, grant, user_with
 from tests.support.api import PASSWORD, data
 from tests.support.ckan import Ckan
@@ -27,6 +28,8 @@ def build_world(superuser):
     callers = {role: user_with(superuser, role, lab) for role in ("member", "contributor", "curator", "admin")}
     callers |= {"guest": superuser.using(None), "stranger": superuser.create_user(), "superuser": superuser}
     callers["preview"] = superuser.using(names["preview_token"])
+    for topic in topics():
+        names |= topic.furnish(World(callers, names)) if hasattr(topic, "furnish") else {}
     # Noting when a token was last used is the one write that a refused call may make. Now none is due.
     User.objects.update(last_api_use=timezone.now() + timedelta(days=1))
     return World(callers, names)

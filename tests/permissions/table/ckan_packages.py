@@ -1,9 +1,4 @@
-from tests.permissions.rows import CONTRIBUTOR, CURATOR, EVERYONE, MEMBER, SUPERUSER, Row
-
-
-def action(called, allowed, /, **given):
-    return Row(f"POST 3/action/{called}", allowed, json=given)
-
+from tests.permissions.rows import CONTRIBUTOR, CURATOR, EVERYONE, MEMBER, SUPERUSER, Row, action
 
 ROWS = [
     Row("GET action/help_show?name=help_show", EVERYONE),
