@@ -2,7 +2,7 @@ import uuid
 from typing import ClassVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
-from django.core.validators import RegexValidator
+from django.core.validators import MaxLengthValidator, RegexValidator
 from django.db import models
 from django.db.models import Value
 from django.db.models.functions import Lower
@@ -11,6 +11,8 @@ from django.utils import timezone
 from apps.core.validation import ALIAS
 
 BUILTIN_PROVIDER = "builtin"
+ABOUT_CHARACTERS = 10_000
+IMAGE_ADDRESS = RegexValidator(r"(?i)\A(https?://\S+|[^\s:]+)\Z", "Use an http or https address, or a path.")
 
 
 class UserManager(BaseUserManager["User"]):
@@ -29,11 +31,16 @@ class User(AbstractBaseUser):
         unique=True,
         validators=[RegexValidator(r"\A[A-Za-z0-9_.-]{2,}\Z", "Use 2 to 60 letters, digits, '_', '-' or '.'.")],
     )
-    first_name = models.CharField(max_length=255)
-    last_name = models.CharField(max_length=255)
+    first_name = models.CharField(max_length=255, blank=True)
+    last_name = models.CharField(max_length=255, blank=True)
     email = models.EmailField()
     affiliation = models.CharField(max_length=255, blank=True)
     position = models.CharField(max_length=255, blank=True)
+    about = models.TextField(blank=True, validators=[MaxLengthValidator(ABOUT_CHARACTERS)])
+    image_url = models.CharField(max_length=2000, blank=True, validators=[IMAGE_ADDRESS])
+    activity_mail = models.BooleanField(default=False, help_text="Whether news of what they follow is mailed to them.")
+    extras = models.JSONField(default=dict, blank=True)  # for superusers' eyes only
+    is_pending = models.BooleanField("invited", default=False, help_text="They have not yet accepted.")
     is_superuser = models.BooleanField("superuser", default=False)
     is_active = models.BooleanField("active", default=True)
     provider_id = models.CharField("provider", max_length=100, default=BUILTIN_PROVIDER)
@@ -71,8 +78,12 @@ class User(AbstractBaseUser):
         return self.is_staff
 
     @property
+    def full_name(self) -> str:
+        return f"{self.first_name} {self.last_name}".strip()
+
+    @property
     def display_name(self) -> str:
-        return f"{self.first_name} {self.last_name}"
+        return self.full_name or self.username
 
 
 class Factory(models.TextChoices):

@@ -29,6 +29,11 @@ def own_account(principal: Principal) -> User:
     return User.objects.get(pk=require_user(principal))
 
 
+def may_manage(principal: Principal, user: User) -> bool:
+    """Whether the principal may change the account, and see its private side."""
+    return principal.is_superuser or principal.user_id == user.pk
+
+
 class UserFilter(FilterSet):
     searchTerm = CharFilter(method="matching", help_text="Part of a username, name, email address or affiliation.")
     superuser = flag_filter("is_superuser", "Only superusers, or only the others.")

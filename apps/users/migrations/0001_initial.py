@@ -70,11 +70,33 @@ class Migration(migrations.Migration):
                         ],
                     ),
                 ),
-                ("first_name", models.CharField(max_length=255)),
-                ("last_name", models.CharField(max_length=255)),
+                ("first_name", models.CharField(blank=True, max_length=255)),
+                ("last_name", models.CharField(blank=True, max_length=255)),
                 ("email", models.EmailField(max_length=254)),
                 ("affiliation", models.CharField(blank=True, max_length=255)),
                 ("position", models.CharField(blank=True, max_length=255)),
+                ("about", models.TextField(blank=True, validators=[django.core.validators.MaxLengthValidator(10000)])),
+                (
+                    "image_url",
+                    models.CharField(
+                        blank=True,
+                        max_length=2000,
+                        validators=[
+                            django.core.validators.RegexValidator(
+                                "(?i)\\A(https?://\\S+|[^\\s:]+)\\Z", "Use an http or https address, or a path."
+                            )
+                        ],
+                    ),
+                ),
+                (
+                    "activity_mail",
+                    models.BooleanField(default=False, help_text="Whether news of what they follow is mailed to them."),
+                ),
+                ("extras", models.JSONField(blank=True, default=dict)),
+                (
+                    "is_pending",
+                    models.BooleanField(default=False, help_text="They have not yet accepted.", verbose_name="invited"),
+                ),
                 ("is_superuser", models.BooleanField(default=False, verbose_name="superuser")),
                 ("is_active", models.BooleanField(default=True, verbose_name="active")),
                 ("provider_id", models.CharField(default="builtin", max_length=100, verbose_name="provider")),
