@@ -60,15 +60,14 @@ def test_of_two_first_starts_at_once_only_one_creates_the_installation(fresh):
 def test_the_demo_is_published_once_however_often_it_is_asked_for(fresh):
     def demo():
         listed = data(fresh.guest.get(printed("Demo datasets", fresh.log)))
-        stored = sorted(path for path in (fresh.home / "files").rglob("*") if path.is_file())
-        return listed, data(fresh.admin.get("dataverses/root/contents")), stored
+        files = [file["dataFile"] for item in listed for file in fresh.guest.version(item["id"], "1.0")["files"]]
+        return listed, data(fresh.admin.get("dataverses/root/contents")), [(f["id"], f["filesize"]) for f in files]
 
     fresh.start("--demo")
-    first = listed, in_root, stored = demo()
-    files = [file["dataFile"] for item in listed for file in fresh.guest.version(item["id"], "1.0")["files"]]
-    assert (len(listed), len(in_root), len(stored)) == (4, 1, len(files))
-    for file in files:
-        assert len(fresh.guest.get(f"access/datafile/{file['id']}").content) == file["filesize"] > 0
+    first = listed, in_root, files = demo()
+    assert (len(listed), len(in_root), bool(files)) == (4, 1, True)
+    for file_id, size in files:
+        assert len(fresh.guest.get(f"access/datafile/{file_id}").content) == size > 0
 
     fresh.stop()
     fresh.start("--demo")

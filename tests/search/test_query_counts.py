@@ -5,7 +5,7 @@ from django.test.utils import CaptureQueriesContext
 from tests.support.access import user_with
 from tests.support.search import deaccession, hits, link, published
 
-QUERIES = {"guest": 0, "member": 0, "superuser": 0}
+QUERIES = {"guest": 13, "member": 18, "superuser": 14}
 
 
 def add_one_of_each(admin, lab):

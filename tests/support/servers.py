@@ -10,6 +10,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import psutil
 import psycopg2
 
 from tests.support.api import Api, unique
@@ -100,17 +101,16 @@ def installation(folder, **environment):
 
 
 def workers(site):
-    """The state of each of the server's workers, by process id."""
-    listed = subprocess.run(["ps", "-A", "-o", "ppid=,pid=,stat="], capture_output=True, text=True, check=True)
-    processes = map(str.split, listed.stdout.splitlines())
-    return {int(pid): state[0] for parent, pid, state in processes if int(parent) == site.process.pid}
+    """The process ids of the server's web workers. The background worker does not listen."""
+    children = psutil.Process(site.process.pid).children()
+    return [child.pid for child in children if psutil.CONN_LISTEN in {one.status for one in child.net_connections()}]
 
 
 @contextmanager
 def paused(site, worker):
     os.kill(worker, signal.SIGSTOP)
     try:
-        wait_until(lambda: workers(site)[worker] == "T", "the worker to pause")
+        wait_until(lambda: psutil.Process(worker).status() == psutil.STATUS_STOPPED, "the worker to pause")
         yield
     finally:
         os.kill(worker, signal.SIGCONT)

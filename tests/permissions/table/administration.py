@@ -1,8 +1,11 @@
 from tests.permissions.rows import SUPERUSER, Row
 from tests.support.access import provider_body
+from tests.support.block_files import cruise_tsv
 
 ROWS = [
     Row("GET admin/events", SUPERUSER),
+    Row("GET admin/datasetfield/title", SUPERUSER),
+    Row("POST admin/datasetfield/load", SUPERUSER, content=cruise_tsv()),
     Row("GET admin/settings", SUPERUSER),
     Row("GET admin/settings/:DatasetPublishPopupCustomText", SUPERUSER),
     Row("PUT admin/settings/:DatasetPublishPopupCustomText", SUPERUSER, content="Think twice."),
