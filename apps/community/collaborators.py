@@ -10,6 +10,7 @@ from uuid import UUID
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.db.models.functions import Lower
 
 from apps.community.models.topics import Capacity
 from apps.core.errors import NotFound
@@ -38,8 +39,9 @@ class Collaboration:
 def collaborators_of(principal: Principal, dataset: Dataset, *, capacity: str | None = None) -> list[Collaboration]:
     require_manager(principal, dataset)
     assignments = _assignments().filter(node_id=dataset.pk, assignee__startswith="@")
-    names = [assignee.removeprefix("@") for assignee in assignments.values_list("assignee", flat=True)]
-    return _collaborations(assignments, User.objects.filter(username__in=names), capacity)
+    names = [assignee.removeprefix("@").lower() for assignee in assignments.values_list("assignee", flat=True)]
+    users = User.objects.alias(folded=Lower("username")).filter(folded__in=names)  # as the index has them
+    return _collaborations(assignments, users, capacity)
 
 
 def collaborations_of(principal: Principal, user: User, *, capacity: str | None = None) -> list[Collaboration]:

@@ -208,5 +208,5 @@ def test_a_list_of_packages_takes_no_query_for_each(editor, lab, public, django_
     for _ in range(8):
         editor.new_package(lab, resources=[{"url": "https://example.org/a.csv"}])
     public.current_package_list_with_resources()
-    with django_assert_max_num_queries(8):
+    with django_assert_max_num_queries(10):
         assert len(public.current_package_list_with_resources()) == 8

@@ -19,6 +19,9 @@ from apps.ckan_api.protocol.registry import Beside, reads, writes
 from apps.ckan_api.shapes import revise
 from apps.ckan_api.shapes.package_inputs import PACKAGE_INPUTS, identifier, read_package_fields, read_resources
 from apps.ckan_api.shapes.packages import current_package_json, packages_json, streamed_packages_json
+from apps.ckan_api.shapes.relationships import read_relationships
+from apps.community.relationships import set_relationships
+from apps.community.resource_views import drop_orphaned_views
 from apps.core import limits
 from apps.core.errors import InvalidFields, NotFound
 from apps.core.paging import Page
@@ -39,6 +42,8 @@ PACKAGE = reference("The package's id or name.")
 LIMIT, OFFSET = number("How many to give at most."), number("How many to skip.", default=0)
 NO_TRACKING = unsupported("page views are not tracked.")
 CHANGES = {"name": text("Its new name."), **PACKAGE_INPUTS}
+# The lists that an update leaves alone unless it gives them.
+LISTS = ("resources", "relationships_as_subject", "relationships_as_object")
 
 
 @reads(
@@ -112,12 +117,13 @@ def package_create(
             standing=state or Standing.ACTIVE,
             uuid=id,
         )
+        _connect(principal, dataset, read_inputs(PACKAGE_INPUTS, given))
         return current_package_json(principal, dataset)
 
 
 @writes(id=text("The package's id or name. Without it, `name` finds the package."), **CHANGES)
 def package_update(principal: Principal, given: Json, id: str | None, name: str | None) -> Beside:
-    """Replace a package's fields, and its resources if they are given. A public one gets a new version."""
+    """Replace a package's fields, and those of its lists that are given. A public one gets a new version."""
     if not id and not name:
         raise InvalidFields({"id": [MISSING]})
     with revising(principal, find_package(id or name or "")) as revision:
@@ -130,8 +136,7 @@ def package_patch(principal: Principal, given: Json, id: str) -> Beside:
     """Change the fields that are given, and leave the others."""
     with revising(principal, find_package(id)) as revision:
         held = current_package_json(principal, revision.dataset)
-        del held["resources"]
-        _apply(revision, held | given)
+        _apply(revision, held | dict.fromkeys(LISTS) | given)
     return _changed(principal, revision.dataset)
 
 
@@ -166,7 +171,7 @@ def package_revise(
             for at in revise.mismatches(revise.value_at(package, path), value, "__".join(path))
         ]:
             raise InvalidFields({"match": failed})
-        package = {"resources": [], "type": package["type"]} | revise.filtered(package, filter or [])
+        package = {**{name: [] for name in LISTS}, "type": package["type"]} | revise.filtered(package, filter or [])
         for path, value in changes:
             package = revise.merged_at(package, path, value)
         _apply(revision, package, dict(zip(map(id, staged), stored, strict=True)))
@@ -227,8 +232,21 @@ def _apply(revision: Revision, given: Json, uploads: dict[int, Upload] | None = 
     if read["resources"] is not None:
         placed = {place: (uploads or {}).get(id(one.get("upload"))) for place, one in enumerate(read["resources"])}
         revision.set_resources(read_resources(read["resources"], {place: one for place, one in placed.items() if one}))
+        if revision.changed:
+            drop_orphaned_views(revision.dataset)
+    _connect(revision.principal, revision.dataset, read)
     revision.private = revision.private if read["private"] is None else read["private"]
     revision.standing = read["state"] or revision.standing
+
+
+def _connect(principal: Principal, dataset: Dataset, read: Json) -> None:
+    """Set what ties the package to others. That is in no version, so it makes none."""
+    set_relationships(
+        principal,
+        dataset,
+        as_subject=read_relationships(dataset, "subject", read["relationships_as_subject"]),
+        as_object=read_relationships(dataset, "object", read["relationships_as_object"]),
+    )
 
 
 def _move(revision: Revision, owner: Dataverse) -> None:

@@ -6,6 +6,7 @@ from apps.ckan_api.protocol.inputs import flag, reference, texts, upload
 from apps.ckan_api.protocol.registry import reads, writes
 from apps.ckan_api.shapes.package_inputs import RESOURCE_INPUTS, identifier, read_resource
 from apps.ckan_api.shapes.packages import resource_json
+from apps.community.resource_views import drop_orphaned_views
 from apps.core.errors import InvalidFields
 from apps.core.principal import Principal
 from apps.core.text import as_uuid
@@ -55,10 +56,11 @@ def resource_patch(principal: Principal, given: Json, id: str, upload: StagedFil
 
 @writes(id=RESOURCE)
 def resource_delete(principal: Principal, id: str) -> None:
-    """Remove a resource from its package. Earlier versions keep it."""
+    """Remove a resource from its package, and delete its views. Earlier versions keep the resource."""
     dataset, entry = find_resource(id)
     with revising(principal, dataset) as revision:
         revision.remove_resource(entry.resource_id)
+        drop_orphaned_views(dataset)
 
 
 @writes(id=PACKAGE, order=texts("Resources' ids. Those left out follow, in their present order.", required=True))

@@ -107,6 +107,8 @@ PACKAGE_INPUTS: Mapping[str, Input] = {
     "tags": Input("list of dictionaries", "Its tags, each with a name and perhaps a vocabulary_id.", _tags),
     "extras": Input("list of dictionaries", "Further metadata, each with a key and a value.", read_extras),
     "owner_org": text("The id or name of its organization."),
+    "relationships_as_subject": objects("Its relationships, each with a type, an object and perhaps a comment."),
+    "relationships_as_object": objects("Relationships to it, each with a subject, a type and perhaps a comment."),
 }
 RESOURCE_INPUTS: Mapping[str, Input] = {
     "url": text("Its address, for a link. The server never fetches it."),
@@ -138,12 +140,12 @@ NOT_OF_A_RESOURCE = {
 
 
 def read_package_fields(given: Json) -> PackageFields:
-    return _kept(given | read_inputs(PACKAGE_INPUTS, given), given, NOT_OF_A_PACKAGE)
+    return kept_fields(given | read_inputs(PACKAGE_INPUTS, given), given, NOT_OF_A_PACKAGE)
 
 
 def read_resource(given: Json, upload: Upload | None = None) -> ResourceDetails:
     read = read_inputs({**RESOURCE_INPUTS, "id": identifier(""), "clear_upload": flag("")}, given)
-    fields = _kept(given | read, given, NOT_OF_A_RESOURCE)
+    fields = kept_fields(given | read, given, NOT_OF_A_RESOURCE)
     if read["clear_upload"]:
         fields["url_type"] = None
     return ResourceDetails(id=read["id"], fields=fields, upload=upload)
@@ -164,7 +166,7 @@ def read_resources(given: list[Json], uploads: Mapping[int, Upload] | None = Non
     return resources
 
 
-def _kept(values: Json, given: Json, left_out: set[str]) -> Json:
+def kept_fields(values: Json, given: Json, left_out: set[str]) -> Json:
     kept = {name: value for name, value in values.items() if name in given and name not in left_out}
     for name, value in kept.items():
         if _holds_file(value):

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from uuid import NAMESPACE_URL, uuid5
 
+from apps.ckan_api.shapes.relationships import package_relationships_json
+from apps.community.relationships import relationships_of
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.dataverses.models import Dataverse
@@ -46,7 +48,11 @@ def packages_json(
     principal: Principal, datasets: Sequence[Dataset], versions: Sequence[DatasetVersion] | None = None
 ) -> list[Json]:
     """Of datasets that the principal may see, in a fixed number of queries."""
-    return [_package_json(package) for package in load_packages(principal, datasets, versions)]
+    relationships = relationships_of(principal, datasets)
+    return [
+        _package_json(package) | package_relationships_json(package.dataset, relationships[package.dataset.pk])
+        for package in load_packages(principal, datasets, versions)
+    ]
 
 
 def streamed_packages_json(principal: Principal, datasets: Iterable[Dataset]) -> Iterator[Json]:
