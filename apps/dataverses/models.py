@@ -31,14 +31,15 @@ def validate_contacts(contacts: Any) -> None:
 
 
 class Dataverse(Node):
-    alias = models.CharField(max_length=60, validators=[ALIAS, NOT_A_NUMBER])
+    alias = models.CharField(max_length=100, validators=[ALIAS, NOT_A_NUMBER])
     name = models.CharField(max_length=255)
     affiliation = models.CharField(max_length=255, blank=True)
     description = models.TextField(blank=True, validators=[MaxLengthValidator(100_000)])
     category = models.CharField(max_length=30, choices=Category, default=Category.UNCATEGORIZED)
     contacts = models.JSONField(blank=True, validators=[validate_contacts])
     extras = models.JSONField(default=dict, blank=True, editable=False)  # what portals' clients say of it besides
-    deleted_at = models.DateTimeField(null=True, blank=True, editable=False)  # an organization in the trash
+    logo = models.CharField(max_length=40, blank=True, editable=False)  # the name of a picture
+    deleted_at = models.DateTimeField(null=True, blank=True, editable=False)  # see trash.py
     # A dataverse that is not a root for its blocks or facets uses those of the nearest ancestor that is.
     block_root = models.BooleanField(default=False)
     blocks = models.JSONField(default=list, blank=True)
@@ -56,3 +57,12 @@ class Dataverse(Node):
 
     def __str__(self) -> str:
         return f"{self.name} ({self.alias})"
+
+
+class ReservedAlias(models.Model):
+    """A name that something else has, and so no dataverse may."""
+
+    alias = models.CharField(max_length=100, unique=True)
+
+    def __str__(self) -> str:
+        return self.alias

@@ -50,7 +50,7 @@ def access_dataverse(principal: Principal, reference: str) -> Dataverse:
 
 def open_for_deposit(principal: Principal) -> list[Dataverse]:
     """The dataverses in which the principal may create a dataset."""
-    dataverses = list(Dataverse.objects.defer("description").order_by("pk"))
+    dataverses = list(Dataverse.objects.filter(deleted_at=None).defer("description").order_by("pk"))
     permitted = ids_holding(principal, Permission.ADD_DATASET, dataverses)
     return [dataverse for dataverse in dataverses if dataverse.pk in permitted]
 
@@ -76,7 +76,8 @@ class ContentsFilter(FilterSet):
 
 def contents(principal: Principal, dataverse: Dataverse) -> QuerySet[Node]:
     """Dataverses first, then datasets, each in the order of their creation."""
-    return visible_children(principal, dataverse).order_by("kind", "pk")
+    trashed = Dataverse.objects.exclude(deleted_at=None).values("pk")
+    return visible_children(principal, dataverse).exclude(pk__in=trashed).order_by("kind", "pk")
 
 
 def dataverses_above(node: Node) -> list[Dataverse]:

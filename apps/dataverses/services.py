@@ -9,11 +9,14 @@ from django.utils import timezone
 from apps.core import limits
 from apps.core.errors import Refused
 from apps.core.events import Verb, record_event
+from apps.core.pictures import discard_picture
 from apps.core.principal import Principal, require_signed_in, require_superuser
 from apps.core.site_cache import site_changed
 from apps.core.validation import check_fields
+from apps.dataverses.aliases import is_reserved
 from apps.dataverses.choices import set_blocks, set_facets
 from apps.dataverses.models import Category, Dataverse
+from apps.dataverses.trash import locked_to_receive
 from apps.groups.models import ExplicitGroup
 from apps.groups.services.explicit import erase_group
 from apps.metadatablocks.schema import CITATION
@@ -57,7 +60,7 @@ def create_dataverse(principal: Principal, parent: Dataverse | None, details: Da
         _prepare_root(principal, dataverse)
     else:
         require(principal, Permission.ADD_DATAVERSE, on=parent)
-        parent = locked(parent)
+        parent = locked_to_receive(parent)
         if len(parent.lineage) >= limits.TREE_DEPTH:
             raise Refused(f"Dataverses nest at most {limits.TREE_DEPTH} deep.")
     dataverse.place_under(parent)
@@ -100,6 +103,7 @@ def set_contributor_role(principal: Principal, dataverse: Dataverse, alias: str 
 
 @transaction.atomic
 def publish_dataverse(principal: Principal, dataverse: Dataverse) -> Dataverse:
+    """This also takes it out of the trash."""
     require(principal, Permission.PUBLISH_DATAVERSE, on=dataverse)
     dataverse = locked(dataverse)
     if dataverse.is_published:
@@ -109,8 +113,8 @@ def publish_dataverse(principal: Principal, dataverse: Dataverse) -> Dataverse:
             f"Dataverse {dataverse.alias} may not be published because its host dataverse ({host.alias}) "
             "has not been published."
         )
-    dataverse.published_at = timezone.now()
-    dataverse.save(update_fields=["published_at"])
+    dataverse.published_at, dataverse.deleted_at = timezone.now(), None
+    dataverse.save(update_fields=["published_at", "deleted_at"])
     record_event(principal, Verb.PUBLISHED, dataverse)
     return dataverse
 
@@ -127,6 +131,7 @@ def delete_dataverse(principal: Principal, dataverse: Dataverse) -> None:
     for group in ExplicitGroup.objects.filter(owner_id=dataverse.pk):
         erase_group(principal, group)
     record_event(principal, Verb.DELETED, dataverse)
+    discard_picture(dataverse.logo)
     dataverse.delete()
 
 
@@ -145,6 +150,8 @@ def _save_details(dataverse: Dataverse, details: DataverseDetails) -> None:
     if details.requires_files is not None:
         dataverse.requires_files = details.requires_files
     check_fields(dataverse)
+    if is_reserved(details.alias):
+        raise Refused(f"The alias {details.alias} is the name of a topic")
     try:
         dataverse.save()
     except IntegrityError:

@@ -23,11 +23,11 @@ def linked_below(dataverse: Dataverse) -> QuerySet[Link, int]:
 
 def linking_dataverses(principal: Principal, node: Node) -> list[Dataverse]:
     holder_ids = Link.objects.filter(node_id=node.pk).values("dataverse_id")
-    return _visible(principal, Dataverse.objects.filter(pk__in=holder_ids).order_by("pk"))
+    return _visible(principal, Dataverse.objects.filter(pk__in=holder_ids, deleted_at=None).order_by("pk"))
 
 
 def linked_dataverses(principal: Principal, dataverse: Dataverse) -> list[Dataverse]:
-    return _visible(principal, Dataverse.objects.filter(pk__in=_linked_into(dataverse)).order_by("pk"))
+    return _visible(principal, Dataverse.objects.filter(pk__in=_linked_into(dataverse), deleted_at=None).order_by("pk"))
 
 
 def linked_datasets(principal: Principal, dataverse: Dataverse) -> list[tuple[Dataset, str]]:

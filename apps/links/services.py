@@ -6,6 +6,7 @@ from apps.core.errors import NotFound, Refused
 from apps.core.events import Verb, record_event
 from apps.core.principal import Principal
 from apps.dataverses.models import Dataverse
+from apps.dataverses.trash import locked_to_receive
 from apps.links.models import Link
 from apps.roles.permissions import Permission
 from apps.roles.rule import require
@@ -35,7 +36,7 @@ def link_node(principal: Principal, node: Node, dataverse: Dataverse) -> Link:
     if not node.is_published:
         require(principal, TO_VIEW[Kind(node.kind)], on=node)
     lock_assignees()  # two dataverses that link each other would otherwise lock in opposite orders
-    dataverse, node = locked(dataverse), locked(node)
+    dataverse, node = locked_to_receive(dataverse), locked(node)
     if reason := objection(node, dataverse):
         raise Refused(reason)
     link, created = Link.objects.get_or_create(dataverse=dataverse, node_id=node.pk)

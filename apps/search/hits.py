@@ -91,7 +91,9 @@ class _Loader:
                 hit = self._file(history, public, score)
             elif dataset := self.datasets.get(node_id):
                 hit = self._dataset(dataset, public, score)
-            elif (dataverse := self._visible(node_id)) and dataverse.is_published == public:
+            elif (
+                (dataverse := self._visible(node_id)) and dataverse.is_published == public and not dataverse.deleted_at
+            ):
                 hit = DataverseHit(score, dataverse, self._visible(dataverse.parent_id))
             if hit:
                 yield hit

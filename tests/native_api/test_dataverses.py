@@ -32,7 +32,7 @@ def test_all_missing_keys_are_named_together(admin):
     [
         ({"alias": "two words"}, "letters, digits"),
         ({"alias": "123"}, "cannot be a number"),
-        ({"alias": "a" * 61}, "at most 60"),
+        ({"alias": "a" * 101}, "at most 100"),
         ({"name": " "}, "name"),
         ({"name": "a" * 256}, "at most 255"),
         ({"dataverseContacts": []}, "dataverseContacts"),

@@ -5,6 +5,7 @@ from django.db import models
 from django.utils import timezone
 
 from apps.datasets.models import Dataset
+from apps.packages.profiles import Capacity
 
 
 class Topic(models.Model):
@@ -15,18 +16,13 @@ class Topic(models.Model):
     title = models.CharField(max_length=255, blank=True)
     description = models.TextField(blank=True)
     extras = models.JSONField(default=dict, blank=True, editable=False)  # what portals' clients say of it besides
+    logo = models.CharField(max_length=40, blank=True, editable=False)  # the name of a picture
     datasets = models.ManyToManyField(Dataset, related_name="topics", blank=True)
     created_at = models.DateTimeField(default=timezone.now)
     deleted_at = models.DateTimeField(null=True, blank=True)
 
     def __str__(self) -> str:
         return self.name
-
-
-class Capacity(models.TextChoices):
-    ADMIN = "admin"
-    EDITOR = "editor"
-    MEMBER = "member"
 
 
 class TopicMember(models.Model):
@@ -39,3 +35,17 @@ class TopicMember(models.Model):
 
     def __str__(self) -> str:
         return f"{self.user} in {self.topic}"
+
+
+class Subtopic(models.Model):
+    """One topic inside another. It passes on neither datasets nor members."""
+
+    topic = models.ForeignKey(Topic, models.CASCADE, related_name="subtopics")
+    inner = models.ForeignKey(Topic, models.CASCADE, related_name="+")
+    capacity = models.CharField(max_length=100)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["topic", "inner"], name="subtopic_once")]
+
+    def __str__(self) -> str:
+        return f"{self.inner} in {self.topic}"

@@ -15,13 +15,13 @@ from apps.datasets.models import Dataset, DatasetVersion
 from apps.datasets.pids import Pid, random_pid
 from apps.dataverses.models import Dataverse
 from apps.dataverses.repositories import inherited
+from apps.dataverses.trash import locked_to_receive
 from apps.metadatablocks.definitions import FieldType
 from apps.metadatablocks.repositories import current_schema
 from apps.metadatablocks.validator import Submission, validate
 from apps.roles.permissions import Permission
 from apps.roles.rule import require
 from apps.roles.services.assignments import grant_to_creator
-from apps.tree.locking import locked
 from apps.tree.models import Kind, Node
 from exporters.records import Fields
 
@@ -42,7 +42,7 @@ def create_dataset(
     require(principal, Permission.ADD_DATASET, on=dataverse)
     if pid:
         require_superuser(principal)
-    dataverse, draft = locked(dataverse), DatasetVersion(metadata={})
+    dataverse, draft = locked_to_receive(dataverse), DatasetVersion(metadata={})
     _fill(draft, details, within=dataverse)
     pid = pid or _unused_pid()
     dataset = Dataset(

@@ -11,6 +11,7 @@ from apps.core.principal import Principal, require_superuser
 from apps.datasets.drafts import lock_dataset
 from apps.datasets.models import Dataset
 from apps.dataverses.models import Dataverse
+from apps.dataverses.trash import locked_to_receive
 from apps.roles.models import Assignment
 from apps.roles.permissions import Permission
 from apps.roles.repositories import CONTRIBUTOR, builtin_role
@@ -24,7 +25,7 @@ def move_dataset(principal: Principal, dataset: Dataset, target: Dataverse, *, f
     require(principal, Permission.PUBLISH_DATASET, on=dataset)
     require(principal, Permission.ADD_DATASET, on=target)
     lock_assignees()
-    target = locked(target)
+    target = locked_to_receive(target)
     _move(principal, lock_dataset(dataset), target, force=force)
 
 
@@ -32,7 +33,7 @@ def move_dataset(principal: Principal, dataset: Dataset, target: Dataverse, *, f
 def move_dataverse(principal: Principal, dataverse: Dataverse, target: Dataverse, *, force: bool = False) -> None:
     require_superuser(principal)
     lock_assignees()
-    dataverse, target = locked(dataverse), locked(target)
+    dataverse, target = locked(dataverse), locked_to_receive(target)
     if dataverse.pk in target.lineage:
         raise Refused("A dataverse cannot be moved into itself, or into a dataverse that it holds.")
     # Whoever is adding something in there has copied its old path. These locks wait until that can be rewritten too.

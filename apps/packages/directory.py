@@ -1,0 +1,82 @@
+"""Lists of organizations or topics, and the packages in each that the caller may see."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeVar
+
+from django.db.models import Count, F, Model, Q, QuerySet, Value, Window
+from django.db.models.functions import Coalesce, Lower, NullIf, RowNumber
+
+from apps.core.paging import EVERYTHING, Page
+from apps.core.principal import Principal
+from apps.datasets.models import Dataset, Standing
+from apps.packages.repositories import with_versions
+from apps.roles.rule import governing_ids_of
+from apps.roles.viewer import Viewer
+from apps.tree.models import Kind, Node
+
+M = TypeVar("M", bound=Model)
+
+# How a dataset leads to what holds it: its organization, or its topics.
+Holder = Literal["parent", "topics"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Listing:
+    names: Sequence[str] | None = None
+    containing: str = ""  # in the name or the title
+    order: str = "title"  # or name, or package_count
+    descending: bool = False
+    page: Page = EVERYTHING
+
+
+def listed(
+    rows: QuerySet[M], listing: Listing, *, name: str, title: str, counts: Callable[[], Counter[int]]
+) -> list[M]:
+    """`name` and `title` are the columns that hold them."""
+    rows = rows.alias(by_name=Lower(name), by_title=Lower(Coalesce(NullIf(title, Value("")), name)))
+    if listing.names is not None:
+        rows = rows.filter(Q(by_name__in=[one.lower() for one in listing.names]))
+    if part := listing.containing:
+        rows = rows.filter(Q(**{f"{name}__icontains": part}) | Q(**{f"{title}__icontains": part}))
+    if listing.order != "package_count":
+        rows = rows.order_by(f"by_{listing.order}", "by_name")
+        return list(listing.page.of(rows.reverse() if listing.descending else rows))
+    counted = counts()
+    ordered = sorted(rows.order_by(F("by_name")), key=lambda row: counted[row.pk], reverse=listing.descending)
+    return ordered[listing.page.offset :][: listing.page.limit]
+
+
+def visible_packages(principal: Principal, datasets: QuerySet[Dataset]) -> QuerySet[Dataset]:
+    """The permission rule as a filter: the public ones, and the private ones that the principal may see."""
+    if principal.is_superuser:
+        return datasets.filter(standing=Standing.ACTIVE)
+    viewer, visible = Viewer(principal), Q(released__isnull=False)
+    if granted := viewer.granted_at(Kind.DATASET):
+        parents = list(Node.objects.filter(pk__in=datasets.filter(released=None).values("parent_id")))
+        inherited = {pk for pk, above in governing_ids_of(parents).items() if not granted.isdisjoint(above)}
+        visible |= Q(standing=Standing.ACTIVE) & (Q(pk__in=granted) | Q(parent__in=inherited, permission_root=False))
+    return datasets.filter(visible)
+
+
+def package_counts(principal: Principal, holder: Holder, ids: Sequence[int] | None = None) -> Counter[int]:
+    """By the holder's id. Without `ids`, for all of them."""
+    held = Dataset.objects.all() if ids is None else Dataset.objects.filter(**{f"{holder}__in": ids})
+    return Counter(dict(visible_packages(principal, held).values_list(holder).annotate(count=Count("pk"))))
+
+
+def packages_in(principal: Principal, holder: Holder, holder_id: int) -> QuerySet[Dataset]:
+    """The newest first."""
+    return visible_packages(principal, with_versions().filter(**{holder: holder_id})).order_by("-pk")
+
+
+def newest_packages(principal: Principal, holder: Holder, ids: Sequence[int], most: int) -> dict[int, list[Dataset]]:
+    """At most so many for each holder, by its id, in a fixed number of queries."""
+    held = visible_packages(principal, Dataset.objects.filter(**{f"{holder}__in": ids}))
+    ranked = held.annotate(place=Window(RowNumber(), partition_by=holder, order_by="-pk")).filter(place__lte=most)
+    pairs = list(ranked.order_by("-pk").values_list(holder, "pk"))
+    datasets, found = with_versions().in_bulk({pk for _, pk in pairs}), defaultdict[int, list[Dataset]](list)
+    for holder_id, pk in pairs:
+        found[holder_id] += [datasets[pk]] if pk in datasets else []
+    return found

@@ -1,0 +1,112 @@
+"""Use cases in the life of an organization."""
+
+from collections.abc import Sequence
+from uuid import UUID
+
+from django.db import transaction
+from django.utils import timezone
+
+from apps.core.errors import InvalidFields, Refused
+from apps.core.events import Verb, record_event
+from apps.core.principal import Principal, require_superuser
+from apps.datasets.models import Dataset, Standing
+from apps.datasets.services.moving import move_dataset
+from apps.dataverses.models import Dataverse
+from apps.dataverses.repositories import find_dataverse
+from apps.dataverses.services import DataverseDetails, create_dataverse, delete_dataverse, publish_dataverse
+from apps.packages.members import change_members, members_of
+from apps.packages.organizations import STAND_IN, title_of
+from apps.packages.profiles import Profile, check_profile, membership_changes, save_presentation
+from apps.roles.permissions import Permission
+from apps.roles.rule import require
+from apps.tree.locking import lock_assignees, locked
+
+
+@transaction.atomic
+def create_organization(
+    principal: Principal, profile: Profile, *, uuid: UUID | None = None, datasets: Sequence[Dataset] = ()
+) -> Dataverse:
+    """A published dataverse in the root, whose creator is an admin. The datasets move into it."""
+    root, name = find_dataverse(":root"), profile.name or ""
+    require(principal, Permission.ADD_DATAVERSE, on=root)
+    _check(profile, uuid=uuid)
+    details = DataverseDetails(alias=name, name=profile.title or name, contacts=[])
+    organization = publish_dataverse(principal, create_dataverse(principal, root, details))
+    for dataset in datasets:
+        move_dataset(principal, dataset, organization)
+    if others := {user: one for user, one in (profile.members or {}).items() if user.pk != principal.user_id}:
+        change_members(principal, organization, others)
+    if profile.active is False:
+        organization = trash_organization(principal, organization)
+    organization.uuid = uuid or organization.uuid
+    _describe(organization, profile, profile.title or "")
+    save_presentation(organization, profile)
+    return organization
+
+
+@transaction.atomic
+def update_organization(principal: Principal, organization: Dataverse, profile: Profile) -> Dataverse:
+    """What only the Native API knows of it, such as its contacts and metadata blocks, stays."""
+    require(principal, Permission.EDIT_DATAVERSE, on=organization)
+    lock_assignees()
+    organization = locked(organization)
+    _check(profile, held_name=organization.alias)
+    if profile.active is False:
+        organization = trash_organization(principal, organization)
+    elif profile.active and organization.deleted_at:
+        organization = publish_dataverse(principal, organization)
+    if profile.members is not None and (
+        changes := membership_changes(members_of([organization])[organization.pk], profile.members)
+    ):
+        change_members(principal, organization, changes)
+    changed = _describe(organization, profile, title_of(organization) if profile.title is None else profile.title)
+    record_event(principal, Verb.UPDATED, organization, changed=changed)
+    save_presentation(organization, profile)
+    return organization
+
+
+@transaction.atomic
+def trash_organization(principal: Principal, organization: Dataverse) -> Dataverse:
+    """It keeps its name, its members and its deleted packages. Being unpublished hides it from every door."""
+    require(principal, Permission.DELETE_DATAVERSE, on=organization)
+    organization = locked(organization)
+    if organization.deleted_at:
+        return organization
+    if Dataset.objects.filter(parent=organization).exclude(standing=Standing.DELETED).exists():
+        raise Refused("Organization cannot be deleted while it still has datasets")
+    if Dataverse.objects.filter(parent=organization, deleted_at=None).exists():
+        raise Refused("Organization cannot be deleted while it still holds other dataverses")
+    organization.deleted_at, organization.published_at = timezone.now(), None
+    organization.save(update_fields=["deleted_at", "published_at"])
+    record_event(principal, Verb.DELETED, organization, trashed=True)
+    return organization
+
+
+@transaction.atomic
+def purge_organization(principal: Principal, organization: Dataverse) -> None:
+    """Its datasets move to the root."""
+    require_superuser(principal)
+    lock_assignees()
+    organization, root = locked(organization), find_dataverse(":root")
+    if Dataverse.objects.filter(parent=organization).exists():
+        raise Refused("Organization cannot be purged while it still holds other dataverses")
+    for dataset in Dataset.objects.filter(parent=organization).order_by("pk"):
+        move_dataset(principal, dataset, root, force=True)
+    delete_dataverse(principal, organization)
+
+
+def _check(profile: Profile, *, held_name: str | None = None, uuid: UUID | None = None) -> None:
+    check_profile(profile, held_name=held_name, uuid=uuid)
+    if (profile.name or "").isdigit():
+        raise InvalidFields({"name": ["It cannot be a number, which would be taken for a dataverse's id"]})
+
+
+def _describe(organization: Dataverse, profile: Profile, title: str) -> list[str]:
+    """Gives the names of the fields that change."""
+    alias = profile.name or organization.alias
+    description = organization.description if profile.description is None else profile.description
+    wanted = {"alias": alias, "name": title or alias, "description": description}
+    changed = [name for name, value in wanted.items() if getattr(organization, name) != value]
+    organization.alias, organization.name, organization.description = wanted.values()
+    organization.extras = organization.extras | {STAND_IN: None if title else alias}
+    return changed
