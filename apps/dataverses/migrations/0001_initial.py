@@ -16,6 +16,13 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="ReservedAlias",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("alias", models.CharField(max_length=100, unique=True)),
+            ],
+        ),
+        migrations.CreateModel(
             name="Dataverse",
             fields=[
                 (
@@ -32,7 +39,7 @@ class Migration(migrations.Migration):
                 (
                     "alias",
                     models.CharField(
-                        max_length=60,
+                        max_length=100,
                         validators=[
                             django.core.validators.RegexValidator(
                                 "\\A[A-Za-z0-9_-]+\\Z", "Use letters, digits, '_' and '-' only."
@@ -71,6 +78,7 @@ class Migration(migrations.Migration):
                 ),
                 ("contacts", models.JSONField(blank=True, validators=[apps.dataverses.models.validate_contacts])),
                 ("extras", models.JSONField(blank=True, default=dict, editable=False)),
+                ("logo", models.CharField(blank=True, editable=False, max_length=40)),
                 ("deleted_at", models.DateTimeField(blank=True, editable=False, null=True)),
                 ("block_root", models.BooleanField(default=False)),
                 ("blocks", models.JSONField(blank=True, default=list)),
