@@ -25,6 +25,7 @@ class Migration(migrations.Migration):
                 ("title", models.CharField(blank=True, max_length=255)),
                 ("description", models.TextField(blank=True)),
                 ("extras", models.JSONField(blank=True, default=dict, editable=False)),
+                ("logo", models.CharField(blank=True, editable=False, max_length=40)),
                 ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("deleted_at", models.DateTimeField(blank=True, null=True)),
                 ("datasets", models.ManyToManyField(blank=True, related_name="topics", to="datasets.dataset")),
@@ -120,6 +121,28 @@ class Migration(migrations.Migration):
             ],
             options={
                 "indexes": [models.Index(fields=["dataset", "resource_id"], name="views_of_resource")],
+            },
+        ),
+        migrations.CreateModel(
+            name="Subtopic",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("capacity", models.CharField(max_length=100)),
+                (
+                    "inner",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="community.topic"
+                    ),
+                ),
+                (
+                    "topic",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="subtopics", to="community.topic"
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [models.UniqueConstraint(fields=("topic", "inner"), name="subtopic_once")],
             },
         ),
         migrations.CreateModel(
