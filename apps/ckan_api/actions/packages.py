@@ -1,4 +1,5 @@
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from uuid import UUID
 
@@ -20,10 +21,12 @@ from apps.ckan_api.shapes import revise
 from apps.ckan_api.shapes.package_inputs import PACKAGE_INPUTS, identifier, read_package_fields, read_resources
 from apps.ckan_api.shapes.packages import current_package_json, packages_json, streamed_packages_json
 from apps.ckan_api.shapes.relationships import read_relationships
+from apps.community.models.topics import Topic
 from apps.community.relationships import set_relationships
 from apps.community.resource_views import drop_orphaned_views
+from apps.community.topics import find_topic, set_topics_of
 from apps.core import limits
-from apps.core.errors import InvalidFields, NotFound
+from apps.core.errors import InvalidFields, NotFound, quoted
 from apps.core.paging import Page
 from apps.core.principal import Principal, require_signed_in
 from apps.datasets.models import Dataset, Standing
@@ -43,7 +46,7 @@ LIMIT, OFFSET = number("How many to give at most."), number("How many to skip.",
 NO_TRACKING = unsupported("page views are not tracked.")
 CHANGES = {"name": text("Its new name."), **PACKAGE_INPUTS}
 # The lists that an update leaves alone unless it gives them.
-LISTS = ("resources", "relationships_as_subject", "relationships_as_object")
+LISTS = ("resources", "groups", "relationships_as_subject", "relationships_as_object")
 
 
 @reads(
@@ -241,12 +244,22 @@ def _apply(revision: Revision, given: Json, uploads: dict[int, Upload] | None = 
 
 def _connect(principal: Principal, dataset: Dataset, read: Json) -> None:
     """Set what ties the package to others. That is in no version, so it makes none."""
+    if read["groups"] is not None:
+        set_topics_of(principal, dataset, map(_topic, read["groups"]))
     set_relationships(
         principal,
         dataset,
         as_subject=read_relationships(dataset, "subject", read["relationships_as_subject"]),
         as_object=read_relationships(dataset, "object", read["relationships_as_object"]),
     )
+
+
+def _topic(references: Sequence[str]) -> Topic:
+    """By its id or else its name, since a dump's group may have another id here."""
+    for one in references:
+        with suppress(NotFound):
+            return find_topic(one)
+    raise InvalidFields({"groups": [f"Group {quoted(references[-1])} does not exist"]})
 
 
 def _move(revision: Revision, owner: Dataverse) -> None:

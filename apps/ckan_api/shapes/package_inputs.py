@@ -77,6 +77,13 @@ def _tags(value: Any) -> list[Json]:
     return list(tags.values())
 
 
+def _groups(value: Any) -> list[tuple[str, ...]]:
+    groups = [tuple(as_text(group[key]) for key in ("id", "name") if group.get(key)) for group in as_objects(value)]
+    if not all(groups):
+        raise Invalid("A group needs an id or a name")
+    return list(dict.fromkeys(groups))
+
+
 def read_extras(value: Any) -> list[Json]:
     extras = {}
     for extra in as_objects(value):
@@ -107,6 +114,7 @@ PACKAGE_INPUTS: Mapping[str, Input] = {
     "tags": Input("list of dictionaries", "Its tags, each with a name and perhaps a vocabulary_id.", _tags),
     "extras": Input("list of dictionaries", "Further metadata, each with a key and a value.", read_extras),
     "owner_org": text("The id or name of its organization."),
+    "groups": Input("list of dictionaries", "Its groups, each with an id or a name.", _groups),
     "relationships_as_subject": objects("Its relationships, each with a type, an object and perhaps a comment."),
     "relationships_as_object": objects("Relationships to it, each with a subject, a type and perhaps a comment."),
 }

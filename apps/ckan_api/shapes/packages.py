@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from uuid import NAMESPACE_URL, uuid5
 
+from apps.ckan_api.shapes.groups import brief_topic_json
 from apps.ckan_api.shapes.relationships import package_relationships_json
 from apps.community.relationships import relationships_of
+from apps.community.topics import topics_of
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.dataverses.models import Dataverse
@@ -48,9 +50,11 @@ def packages_json(
     principal: Principal, datasets: Sequence[Dataset], versions: Sequence[DatasetVersion] | None = None
 ) -> list[Json]:
     """Of datasets that the principal may see, in a fixed number of queries."""
-    relationships = relationships_of(principal, datasets)
+    topics, relationships = topics_of(datasets), relationships_of(principal, datasets)
     return [
-        _package_json(package) | package_relationships_json(package.dataset, relationships[package.dataset.pk])
+        _package_json(package)
+        | {"groups": [brief_topic_json(topic) for topic in topics[package.dataset.pk]]}
+        | package_relationships_json(package.dataset, relationships[package.dataset.pk])
         for package in load_packages(principal, datasets, versions)
     ]
 
