@@ -37,6 +37,13 @@ MEANINGS = {
     site_settings.BLOCKED_ENDPOINTS.name: "The API routes that are blocked, such as admin,builtin-users.",
     site_settings.BLOCKED_POLICY.name: "How they are blocked: localhost-only, unblock-key, drop or allow.",
     site_settings.BLOCKED_KEY.name: "The key that opens blocked routes under the policy unblock-key.",
+    site_settings.INSTALLATION_NAME.name: "The site's title. Unset, it is the root dataverse's name.",
+    site_settings.INSTALLATION_DESCRIPTION.name: "A line that says what the site is.",
+    site_settings.LOGO.name: "The address or path of the site's logo.",
+    site_settings.ABOUT_TEXT.name: "A longer text about the site.",
+    site_settings.INTRO_TEXT.name: "A text that greets visitors.",
+    site_settings.CUSTOM_CSS.name: "A style sheet for the site's pages.",
+    site_settings.HOMEPAGE_LAYOUT.name: "Which of CKAN's three home page layouts a client should use.",
 }
 
 

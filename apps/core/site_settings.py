@@ -14,6 +14,8 @@ from apps.core.text import parse_boolean
 
 T = TypeVar("T")
 
+IMAGE_ADDRESS = r"(?i:https?)://\S+|[^\s:]+"  # never a script
+
 KNOWN: dict[str, "SiteSetting[Any]"] = {}
 
 
@@ -40,6 +42,10 @@ class SiteSetting(Generic[T]):
 
 def _text(name: str, text: str) -> str:
     return text.strip()
+
+
+def _verbatim(name: str, text: str) -> str:
+    return text
 
 
 def _boolean(name: str, text: str) -> bool:
@@ -88,6 +94,15 @@ BLOCKED_POLICY = SiteSetting(
     _matching("localhost-only|unblock-key|drop|allow", "localhost-only, unblock-key, drop or allow"),
 )
 BLOCKED_KEY = SiteSetting(":BlockedApiKey", "", _text)
+INSTALLATION_NAME = SiteSetting(":InstallationName", "", _text)
+INSTALLATION_DESCRIPTION = SiteSetting(":InstallationDescription", "", _verbatim)
+LOGO = SiteSetting(
+    ":LogoCustomizationFile", "", _matching(f"({IMAGE_ADDRESS})?", "an http or https address, or a path")
+)
+ABOUT_TEXT = SiteSetting(":AboutText", "", _verbatim)
+INTRO_TEXT = SiteSetting(":IntroText", "", _verbatim)
+CUSTOM_CSS = SiteSetting(":CustomCss", "", _verbatim)
+HOMEPAGE_LAYOUT = SiteSetting(":HomePageLayout", "1", _matching("[123]", "1, 2 or 3"))
 
 PUBLIC = {PUBLISH_POPUP_TEXT.name}
 

@@ -2,13 +2,29 @@
 
 from collections.abc import Sequence
 
-from django.db.models import Count
+from django.db.models import Count, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 
-from apps.datasets.models import Dataset
+from apps.core.principal import Principal
+from apps.datasets.models import Dataset, Standing
+from apps.packages.repositories import with_versions
 from apps.users.models import User
+from apps.users.repositories import may_manage
 
 
 def public_counts(users: Sequence[User]) -> dict[int, int]:
     """By user id, in one query. Those who have created none are left out."""
     created = Dataset.objects.filter(creator__in=users, released__isnull=False)
     return dict(created.order_by().values_list("creator").annotate(Count("pk")))
+
+
+def with_public_counts(users: QuerySet[User]) -> QuerySet[User]:
+    """For sorting by `packages`."""
+    created = Dataset.objects.filter(creator=OuterRef("pk"), released__isnull=False).order_by().values("creator")
+    return users.alias(packages=Coalesce(Subquery(created.annotate(count=Count("pk")).values("count")), 0))
+
+
+def created_by(principal: Principal, user: User) -> QuerySet[Dataset]:
+    """Newest first. Private ones count for the user and for superusers, but only `visible_among` may show them."""
+    created = with_versions().filter(creator=user).exclude(standing=Standing.DELETED).order_by("-pk")
+    return created if may_manage(principal, user) else created.exclude(released=None)

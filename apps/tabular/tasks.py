@@ -21,6 +21,7 @@ from apps.tabular.reader import Reading, read_table
 from apps.tabular.reading.tables import Unreadable
 
 GAVE_UP = "The server was interrupted, or failed, each time that it read the file. Reingest it to try again."
+CANCELLED = "An operator cancelled the reading of the file. Reingest it to try again."
 
 
 class MovableFile(File):  # type: ignore[type-arg]
@@ -45,6 +46,12 @@ def describe_table(context: TaskContext, file_id: int, ticket: str) -> None:
             _settle(table, status=Status.FAILED, reason=str(error))
         else:
             _keep(table, reading, tab)
+
+
+def abandon_description(file_id: int, ticket: str) -> None:
+    """In place of a task that will not run, so that the file does not wait for ever."""
+    if table := DataTable.objects.select_related("file").filter(pk=file_id, ticket=ticket).first():
+        _settle(table, status=Status.FAILED, reason=CANCELLED)
 
 
 def _on_disk(file: DataFile, folder: Path) -> Path:

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from apps.core.admin_support.base import ServiceAdmin
 from apps.core.admin_support.forms import LinesField, ServiceForm, Values, password_field
-from apps.core.admin_support.links import link, list_url, page_url
+from apps.core.admin_support.links import link, link_to, list_url, page_url
 from apps.core.admin_support.lists import Section, choice_filter
 from apps.core.admin_support.operations import Operation, OperationForm, Secret, deletion
 from apps.core.admin_support.panels import Panel
@@ -20,9 +20,11 @@ from apps.core.principal import Principal
 from apps.users import providers
 from apps.users.models import BUILTIN_PROVIDER, ApiToken, AuthProvider, Factory, User
 from apps.users.services import Profile, create_user, set_active, set_password, set_superuser, update_profile
-from apps.users.tokens import delete_token, recreate_token
+from apps.users.tokens import delete_token, main_token, recreate_token, revoke_token
 
 PROFILE = tuple(field.name for field in fields_of(Profile))
+STANDING = ("is_superuser", "is_active", "is_pending")
+TOKEN_TIMES = ("created_at", "expires_at", "last_used_at")
 
 
 class UserForm(ServiceForm):
@@ -57,7 +59,7 @@ class UserAdmin(ServiceAdmin[User]):
     search_help_text = "By username, name, email address or affiliation."
     offered_as, known_by = (ASSIGNEE,), "username"
     form = UserForm
-    fields = (*PROFILE, "is_superuser", "is_active", "signs_in_through", "api_token", "created_at", "activity")
+    fields = (*PROFILE, "about", *STANDING, "signs_in_through", "api_token", "created_at", "activity")
     add_fields = (*PROFILE, "new_password", "is_superuser")
     edit_fields = tuple(name for name in PROFILE if name != "username")
     # Buttons and not checkboxes, so that saving a form that was open for long restores nobody's powers.
@@ -65,7 +67,7 @@ class UserAdmin(ServiceAdmin[User]):
         Operation(
             "Set password",
             _set_password,
-            "This also signs the user out of these pages. Their API token stays.",
+            "This also signs the user out of these pages. Their API tokens stay.",
             form=PasswordForm,
             applies=lambda user: user.provider_id == BUILTIN_PROVIDER,
         ),
@@ -76,7 +78,10 @@ class UserAdmin(ServiceAdmin[User]):
             applies=lambda user: user.is_active,
         ),
         deletion(
-            delete_token, "It stops working at once.", label="Delete token", applies=lambda user: hasattr(user, "token")
+            delete_token,
+            "It stops working at once.",
+            label="Delete token",
+            applies=lambda user: main_token(user).exists(),
         ),
         Operation(
             "Make superuser",
@@ -94,7 +99,7 @@ class UserAdmin(ServiceAdmin[User]):
         Operation(
             "Deactivate",
             partial(set_active, active=False),
-            "A deactivated user cannot sign in, and loses their API token. Their roles are kept for their return.",
+            "A deactivated user cannot sign in, and loses their API tokens. Their roles are kept for their return.",
             applies=lambda user: user.is_active,
             in_bulk=True,
             destructive=True,
@@ -122,7 +127,8 @@ class UserAdmin(ServiceAdmin[User]):
         return obj.identifier, f"{obj} ({obj.display_name}, {obj.email})"
 
     def panels(self, obj: User) -> Sequence[Panel]:
-        return assignee_panels(obj.identifier)
+        tokens = Panel("API tokens", "users.ApiToken", {"user_id": obj.pk}, ("called", *TOKEN_TIMES))
+        return [*assignee_panels(obj.identifier), tokens]
 
     @admin.display(ordering="last_name")
     def name(self, user: User) -> str:
@@ -133,14 +139,31 @@ class UserAdmin(ServiceAdmin[User]):
 
     @admin.display(description="API token")
     def api_token(self, user: User) -> str:
-        token: ApiToken | None = getattr(user, "token", None)
-        if token is None:
+        token = main_token(user).first()
+        if token is None or token.expires_at is None:
             return "None"
         return f"{'Expires' if token.expires_at > timezone.now() else 'Expired'} on {token.expires_at:%Y-%m-%d}"
 
     def activity(self, user: User) -> str:
         times = [f"{at:%Y-%m-%d}" if at else "never" for at in (user.last_login, user.last_api_use)]
         return link(list_url("core.Event", actor=user.identifier), "Last sign-in: {}. Last API call: {}".format(*times))
+
+
+@admin.register(ApiToken)
+class TokenAdmin(ServiceAdmin[ApiToken]):
+    list_display = fields = ("called", "owner", *TOKEN_TIMES)
+    list_select_related = ("user",)
+    search_fields = ("name", "user__username")
+    narrow_by = ("user_id",)
+    has_events = False  # they are in their user's history
+    operations = (deletion(revoke_token, "It stops working at once.", label="Revoke", in_bulk=True),)
+
+    @admin.display(description="name")
+    def called(self, token: ApiToken) -> str:
+        return token.name or "(the main token)"
+
+    def owner(self, token: ApiToken) -> str | None:
+        return link_to(token.user)
 
 
 def assignee_panels(identifier: str) -> list[Panel]:

@@ -28,10 +28,12 @@ def user_by_token(token: str) -> User | None:
     except ApiToken.DoesNotExist:
         return None
     now, user = timezone.now(), held.user
-    if held.expires_at <= now:
+    if held.expires_at and held.expires_at <= now:
         raise Unauthenticated(f"Bad API key: it expired on {held.expires_at:%Y-%m-%d}.")
     if user.last_api_use is None or now - user.last_api_use > API_USE_PRECISION:
         User.objects.filter(pk=user.pk).update(last_api_use=now)
+    if held.name and (held.last_used_at is None or now - held.last_used_at > API_USE_PRECISION):
+        ApiToken.objects.filter(pk=held.pk).update(last_used_at=now)
     return user
 
 

@@ -8,11 +8,12 @@ from django.db.models import Value
 from django.db.models.functions import Lower
 from django.utils import timezone
 
+from apps.core.site_settings import IMAGE_ADDRESS
 from apps.core.validation import ALIAS
 
 BUILTIN_PROVIDER = "builtin"
 ABOUT_CHARACTERS = 10_000
-IMAGE_ADDRESS = RegexValidator(r"(?i)\A(https?://\S+|[^\s:]+)\Z", "Use an http or https address, or a path.")
+IMAGE = RegexValidator(rf"\A({IMAGE_ADDRESS})\Z", "Use an http or https address, or a path.")
 
 
 class UserManager(BaseUserManager["User"]):
@@ -37,7 +38,7 @@ class User(AbstractBaseUser):
     affiliation = models.CharField(max_length=255, blank=True)
     position = models.CharField(max_length=255, blank=True)
     about = models.TextField(blank=True, validators=[MaxLengthValidator(ABOUT_CHARACTERS)])
-    image_url = models.CharField(max_length=2000, blank=True, validators=[IMAGE_ADDRESS])
+    image_url = models.CharField(max_length=2000, blank=True, validators=[IMAGE])
     activity_mail = models.BooleanField(default=False, help_text="Whether news of what they follow is mailed to them.")
     extras = models.JSONField(default=dict, blank=True)  # for superusers' eyes only
     is_pending = models.BooleanField("invited", default=False, help_text="They have not yet accepted.")
@@ -110,13 +111,34 @@ class AuthProvider(models.Model):
 
 
 class ApiToken(models.Model):
-    user = models.OneToOneField(User, models.CASCADE, related_name="token")
+    """A user's main token has no name, and can be shown again. Of a named one only the digest is kept."""
+
+    uuid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
+    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    name = models.CharField(max_length=255, blank=True)
     digest = models.CharField(max_length=64, unique=True)
-    sealed = models.TextField()
+    sealed = models.TextField(blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+    expires_at = models.DateTimeField(null=True, blank=True)
+    last_used_at = models.DateTimeField(null=True, blank=True)  # of a named one
+
+    class Meta:
+        verbose_name = "API token"
+        constraints = [models.UniqueConstraint(fields=["user"], condition=models.Q(name=""), name="one_main_token")]
+
+    def __str__(self) -> str:
+        return f"API token '{self.name}' of {self.user}" if self.name else f"API token of {self.user}"
+
+
+class Invitation(models.Model):
+    """What lets a pending user choose a password."""
+
+    user = models.OneToOneField(User, models.CASCADE, related_name="+")
+    digest = models.CharField(max_length=64, blank=True, db_index=True)  # of the link's secret, once that is mailed
     expires_at = models.DateTimeField()
 
     def __str__(self) -> str:
-        return f"API token of {self.user}"
+        return f"Invitation of {self.user}"
 
 
 class SignInFailure(models.Model):

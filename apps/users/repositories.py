@@ -3,7 +3,8 @@
 from functools import reduce
 from operator import or_
 
-from django.db.models import Q, QuerySet
+from django.db.models import Case, Q, QuerySet, Value, When
+from django.db.models.functions import Coalesce, Concat, Lower, NullIf, Trim
 from django_filters import CharFilter, FilterSet
 
 from apps.core.errors import NotFound, quoted
@@ -32,6 +33,34 @@ def own_account(principal: Principal) -> User:
 def may_manage(principal: Principal, user: User) -> bool:
     """Whether the principal may change the account, and see its private side."""
     return principal.is_superuser or principal.user_id == user.pk
+
+
+def require_manager(principal: Principal, user: User) -> None:
+    if not may_manage(principal, user):
+        require_superuser(principal)
+
+
+def listed_users(principal: Principal, *, containing: str = "", email: str = "") -> QuerySet[User]:
+    """Those whom anyone may know of, and for superusers the invited too. Each has its `full` and `shown` name."""
+    users = User.objects.filter(is_active=True).alias(full=Trim(Concat("first_name", Value(" "), "last_name")))
+    users = users.alias(shown=Coalesce(NullIf("full", Value("")), "username"))
+    if not principal.is_superuser:
+        users = users.filter(is_pending=False)
+    if email:
+        require_superuser(principal)
+        users = users.filter(email__iexact=email)
+    return users.filter(Q(username__icontains=containing) | Q(full__icontains=containing)) if containing else users
+
+
+def suggested_users(principal: Principal, containing: str) -> QuerySet[User]:
+    """Those whose usernames start with the text come first."""
+    first = Case(When(username__istartswith=containing, then=0), default=1)
+    return listed_users(principal, containing=containing).order_by(first, Lower("username"))
+
+
+def site_user(principal: Principal) -> User:
+    """The account that stands for the site: its oldest superuser."""
+    return all_users(principal).filter(is_superuser=True, is_active=True).earliest("pk")
 
 
 class UserFilter(FilterSet):

@@ -14,7 +14,7 @@ from apps.core.principal import Principal, require_superuser
 from apps.core.site_settings import ALLOW_TOKEN_LOOKUP, BUILTIN_USERS_KEY
 from apps.core.validation import check_fields
 from apps.users.authentication import acting_as, user_by_password
-from apps.users.models import BUILTIN_PROVIDER, ApiToken, User
+from apps.users.models import BUILTIN_PROVIDER, ApiToken, Invitation, User
 from apps.users.providers import require_passwords
 from apps.users.throttling import throttled_guess
 from apps.users.tokens import Token, current_token
@@ -59,6 +59,8 @@ def update_profile(principal: Principal, user: User, profile: Profile) -> User:
     """The username stays: roles, groups and the event log know the user by it."""
     require_superuser(principal)
     changes = {name: value for name, value in asdict(profile).items() if name != "username"}
+    if profile.email != user.email:
+        Invitation.objects.filter(user=user).delete()  # whose link went to the old address
     for name, value in changes.items():
         setattr(user, name, value)
     check_fields(user)
@@ -73,10 +75,17 @@ def update_profile(principal: Principal, user: User, profile: Profile) -> User:
 @transaction.atomic
 def set_password(principal: Principal, user: User, password: str) -> None:
     require_superuser(principal)
+    _give_password(user, password)
+    save_password(principal, user)
+
+
+def save_password(principal: Principal, user: User) -> None:
+    """For a use case that has authorized it. A password ends an invitation."""
     if user.provider_id != BUILTIN_PROVIDER:
         raise Refused(f"User {user} signs in through {user.provider_id}, and has no password here.")
-    _give_password(user, password)
-    user.save(update_fields=["password"])
+    user.is_pending = False
+    user.save(update_fields=["password", "is_pending"])
+    Invitation.objects.filter(user=user).delete()
     record_event(principal, Verb.UPDATED, user, password="changed")
 
 
@@ -94,13 +103,15 @@ def set_superuser(principal: Principal, user: User, *, superuser: bool) -> None:
 
 @transaction.atomic
 def set_active(principal: Principal, user: User, *, active: bool) -> None:
-    """A deactivated user cannot sign in, and loses their token. Their roles wait for them, should they return."""
+    """A deactivated user cannot sign in, and loses their tokens. Their roles wait for them, should they return."""
     require_superuser(principal)
     if not active:
         _keep_a_superuser(besides=user)
-        ApiToken.objects.filter(user=user).delete()
     user.is_active = active
     user.save(update_fields=["is_active"])
+    if not active:  # with the account's row locked, so that no token is being issued meanwhile
+        ApiToken.objects.filter(user=user).delete()
+        Invitation.objects.filter(user=user).delete()
     record_event(principal, Verb.UPDATED, user, active=active)
 
 

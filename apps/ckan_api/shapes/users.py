@@ -1,7 +1,8 @@
 """Users in answers."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import islice
 
 from django.utils.crypto import salted_hmac
 
@@ -12,6 +13,8 @@ from apps.users.models import User
 from apps.users.repositories import may_manage
 from exporters.dataverse_json import Json
 
+BATCH = 500
+
 
 def users_json(principal: Principal, users: Iterable[User]) -> list[Json]:
     """In one query. The email address is there only for its owner and for superusers."""
@@ -21,6 +24,16 @@ def users_json(principal: Principal, users: Iterable[User]) -> list[Json]:
         _public_json(user, counts.get(user.pk, 0)) | (_private_json(user) if may_manage(principal, user) else {})
         for user in users
     ]
+
+
+def streamed_users_json(principal: Principal, users: Iterator[User]) -> Iterator[Json]:
+    while batch := list(islice(users, BATCH)):
+        yield from users_json(principal, batch)
+
+
+def user_json(principal: Principal, user: User, *, extras: bool = False) -> Json:
+    (shown,) = users_json(principal, [user])
+    return shown | ({"plugin_extras": user.extras or None} if extras and principal.is_superuser else {})
 
 
 def brief_user_json(user: User) -> Json:
