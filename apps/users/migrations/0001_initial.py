@@ -83,7 +83,7 @@ class Migration(migrations.Migration):
                         max_length=2000,
                         validators=[
                             django.core.validators.RegexValidator(
-                                "(?i)\\A(https?://\\S+|[^\\s:]+)\\Z", "Use an http or https address, or a path."
+                                "\\A((?i:https?)://\\S+|[^\\s:]+)\\Z", "Use an http or https address, or a path."
                             )
                         ],
                     ),
@@ -116,16 +116,15 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="ApiToken",
+            name="Invitation",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("digest", models.CharField(max_length=64, unique=True)),
-                ("sealed", models.TextField()),
+                ("digest", models.CharField(blank=True, db_index=True, max_length=64)),
                 ("expires_at", models.DateTimeField()),
                 (
                     "user",
                     models.OneToOneField(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="token", to=settings.AUTH_USER_MODEL
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to=settings.AUTH_USER_MODEL
                     ),
                 ),
             ],
@@ -140,6 +139,31 @@ class Migration(migrations.Migration):
             ],
             options={
                 "indexes": [models.Index(fields=["address", "at"], name="failure_by_address")],
+            },
+        ),
+        migrations.CreateModel(
+            name="ApiToken",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("uuid", models.UUIDField(default=uuid.uuid4, editable=False, unique=True)),
+                ("name", models.CharField(blank=True, max_length=255)),
+                ("digest", models.CharField(max_length=64, unique=True)),
+                ("sealed", models.TextField(blank=True)),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("expires_at", models.DateTimeField(blank=True, null=True)),
+                ("last_used_at", models.DateTimeField(blank=True, null=True)),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="tokens", to=settings.AUTH_USER_MODEL
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "API token",
+                "constraints": [
+                    models.UniqueConstraint(condition=models.Q(("name", "")), fields=("user",), name="one_main_token")
+                ],
             },
         ),
     ]
