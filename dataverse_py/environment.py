@@ -82,7 +82,8 @@ def networks(name: str) -> list[IPv4Network | IPv6Network]:
 def mail_server() -> dict[str, Any]:
     """Django's EMAIL_* settings, or none."""
     url = variable("DATAVERSE_EMAIL_URL")
-    if url and not re.fullmatch(r"smtp(\+tls|\+ssl)?://([^/\s?#\[\]]*@)?[\w.-]+:[0-9]{1,5}/?", url):
+    address = re.fullmatch(r"smtp(?:\+tls|\+ssl)?://(?:[^/\s?#\[\]]*@)?[\w.-]+:([0-9]{1,5})/?", url)
+    if url and not (address and int(address[1]) < 2**16):
         raise ImproperlyConfigured(
             "DATAVERSE_EMAIL_URL must read smtp://HOST:PORT, smtp+tls://USER:PASSWORD@HOST:PORT or smtp+ssl://..., "
             "with the password percent-encoded."

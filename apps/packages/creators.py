@@ -2,14 +2,25 @@
 
 from collections.abc import Sequence
 
-from django.db.models import Count, OuterRef, QuerySet, Subquery
-from django.db.models.functions import Coalesce
+from django.db.models import Count, F, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce, Lower
 
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset, Standing
 from apps.packages.repositories import with_versions
 from apps.users.models import User
 from apps.users.repositories import may_manage
+
+ORDERS = {
+    "display_name": Lower("shown"),
+    "id": F("uuid"),
+    "name": Lower("username"),
+    "fullname": Lower("full"),
+    "created": F("created_at"),
+    "about": Lower("about"),
+    "sysadmin": F("is_superuser"),
+    "number_created_packages": F("packages"),
+}
 
 
 def public_counts(users: Sequence[User]) -> dict[int, int]:
@@ -18,10 +29,11 @@ def public_counts(users: Sequence[User]) -> dict[int, int]:
     return dict(created.order_by().values_list("creator").annotate(Count("pk")))
 
 
-def with_public_counts(users: QuerySet[User]) -> QuerySet[User]:
-    """For sorting by `packages`."""
+def sorted_users(users: QuerySet[User], order: str) -> QuerySet[User]:
+    """Those of `listed_users`, in one of the ORDERS."""
     created = Dataset.objects.filter(creator=OuterRef("pk"), released__isnull=False).order_by().values("creator")
-    return users.alias(packages=Coalesce(Subquery(created.annotate(count=Count("pk")).values("count")), 0))
+    packages = Coalesce(Subquery(created.annotate(count=Count("pk")).values("count")), 0)
+    return users.alias(packages=packages).order_by(ORDERS[order], "pk")
 
 
 def created_by(principal: Principal, user: User) -> QuerySet[Dataset]:

@@ -105,7 +105,6 @@ def _keep_to_the_quota(principal: Principal) -> None:
     if principal.is_superuser:
         return
     User.objects.select_for_update(no_key=True).filter(pk=principal.user_id or 0).first()  # so that they take turns
-    day = timedelta(days=1)
     sent = Event.objects.filter(actor=principal.identifier, subject_type="user", detail__invited=True)
-    if sent.filter(at__gt=timezone.now() - day).count() >= INVITATIONS_A_DAY:
+    if sent.filter(at__gt=timezone.now() - timedelta(days=1)).count() >= INVITATIONS_A_DAY:
         raise Throttled(f"A user sends at most {INVITATIONS_A_DAY} invitations a day.", retry_after=3600)

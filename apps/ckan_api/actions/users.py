@@ -2,9 +2,6 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any
 
-from django.db.models import F
-from django.db.models.functions import Lower
-
 from apps.ckan_api.protocol.inputs import MISSING, choice, flag, mapping, number, reference, text, unsupported
 from apps.ckan_api.protocol.registry import reads, register, writes
 from apps.ckan_api.shapes.packages import packages_json
@@ -15,7 +12,7 @@ from apps.core import limits
 from apps.core.errors import InvalidFields
 from apps.core.principal import Principal, require_superuser
 from apps.core.text import as_uuid
-from apps.packages.creators import created_by, with_public_counts
+from apps.packages.creators import ORDERS, created_by, sorted_users
 from apps.packages.repositories import visible_among
 from apps.users.accounts import create_account, update_account
 from apps.users.repositories import find_by_id_or_name, listed_users, own_account, site_user, suggested_users
@@ -25,16 +22,6 @@ from exporters.dataverse_json import Json
 
 USER = reference("The user's id or name.")
 SHOWN_DATASETS = 50
-ORDERS = {
-    "display_name": Lower("shown"),
-    "id": F("uuid"),
-    "name": Lower("username"),
-    "fullname": Lower("full"),
-    "created": F("created_at"),
-    "about": Lower("about"),
-    "sysadmin": F("is_superuser"),
-    "number_created_packages": F("packages"),
-}
 
 
 @reads(
@@ -45,7 +32,7 @@ ORDERS = {
 )
 def user_list(principal: Principal, q: str, email: str, order_by: str, all_fields: bool) -> Iterator[Json | str]:
     """List the users who are not deleted."""
-    users = with_public_counts(listed_users(principal, containing=q, email=email)).order_by(ORDERS[order_by], "pk")
+    users = sorted_users(listed_users(principal, containing=q, email=email), order_by)
     if all_fields:
         return streamed_users_json(principal, users.iterator())
     return users.values_list("username", flat=True).iterator()

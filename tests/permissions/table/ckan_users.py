@@ -1,5 +1,9 @@
+from datetime import timedelta
+
+from django.utils import timezone
+
 from apps.core.mail import deliver
-from tests.permissions.rows import EVERYONE, MEMBER, SIGNED_IN, SUPERUSER, Row, action
+from tests.permissions.rows import ADMIN, EVERYONE, MEMBER, SIGNED_IN, SUPERUSER, Row, action
 from tests.support.api import PASSWORD
 from tests.support.ckan import Ckan
 
@@ -9,7 +13,8 @@ OWNER = SUPERUSER | {"stranger"}  # {owner} is the stranger
 
 def furnish(world):
     site, owner = Ckan(world.callers["superuser"]), world.callers["stranger"].identifier[1:]
-    names = {"owner": owner, "job": deliver.enqueue("someone@example.org", "Subject", "Body").id}
+    later = deliver.using(run_after=timezone.now() + timedelta(days=1))  # so that it is still waiting
+    names = {"owner": owner, "job": later.enqueue("someone@example.org", "Subject", "Body").id}
     names["named_token"] = site.api_token_create(user=owner, name="scripts")["id"]
     for kind in ("public_package", "private_resource", "lab"):
         names[f"{kind}_status"] = site.task_status_update(entity_id=world.names[kind], **REPORT)["id"]
@@ -29,6 +34,7 @@ ROWS = [
     action("user_patch", SUPERUSER, id="{owner}", sysadmin=True),
     action("user_generate_apikey", OWNER, id="{owner}"),
     action("user_delete", SUPERUSER, id="{owner}"),
+    action("user_invite", ADMIN, email="new@example.org", group_id="{lab}", role="editor"),
     Row("GET users/invitation?token=unknown", EVERYONE, 404),
     action("api_token_create", OWNER, user="{owner}", name="new"),
     action("api_token_list", SIGNED_IN),
