@@ -86,12 +86,12 @@ class DataverseAdmin(ServiceAdmin[Dataverse]):
     form = DataverseForm
     add_fields = ("parent", *DETAILS)
     edit_fields = DETAILS
-    fields = ("within", *DETAILS, "published_at", "metadata_blocks", "shown_facets", "creators_get")
+    fields = ("within", *DETAILS, "published_at", "deleted_at", "metadata_blocks", "shown_facets", "creators_get")
     operations = (
         Operation(
             "Publish",
             services.publish_dataverse,
-            "Everyone can see a published dataverse. This cannot be undone.",
+            "Everyone can see a published dataverse. This cannot be undone. One in the trash is restored.",
             applies=lambda dataverse: not dataverse.is_published,
             in_bulk=True,
         ),

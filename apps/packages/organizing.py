@@ -95,6 +95,14 @@ def purge_organization(principal: Principal, organization: Dataverse) -> None:
     delete_dataverse(principal, organization)
 
 
+@transaction.atomic
+def own_dataset(principal: Principal, organization: Dataverse, dataset: Dataset, *, inside: bool) -> None:
+    """Move the dataset into the organization, or out of it to the root. One that is there already stays."""
+    require(principal, Permission.ADD_DATASET, on=organization)
+    if (dataset.parent_id == organization.pk) != inside:
+        move_dataset(principal, dataset, organization if inside else find_dataverse(":root"))
+
+
 def _check(profile: Profile, *, held_name: str | None = None, uuid: UUID | None = None) -> None:
     check_profile(profile, held_name=held_name, uuid=uuid)
     if (profile.name or "").isdigit():

@@ -7,6 +7,8 @@ from django.utils import timezone
 from apps.datasets.models import Dataset
 from apps.packages.profiles import Capacity
 
+__all__ = ["Capacity", "Subtopic", "Topic", "TopicMember"]
+
 
 class Topic(models.Model):
     """A set of datasets across owners: CKAN's group. It gives nobody any permission on them."""
