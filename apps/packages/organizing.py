@@ -39,9 +39,7 @@ def create_organization(
     if profile.active is False:
         organization = trash_organization(principal, organization)
     organization.uuid = uuid or organization.uuid
-    _describe(organization, profile, profile.title or "")
-    save_presentation(organization, profile)
-    return organization
+    return _describe(principal, organization, profile, profile.title or "")
 
 
 @transaction.atomic
@@ -59,10 +57,8 @@ def update_organization(principal: Principal, organization: Dataverse, profile: 
         changes := membership_changes(members_of([organization])[organization.pk], profile.members)
     ):
         change_members(principal, organization, changes)
-    changed = _describe(organization, profile, title_of(organization) if profile.title is None else profile.title)
-    record_event(principal, Verb.UPDATED, organization, changed=changed)
-    save_presentation(organization, profile)
-    return organization
+    title = title_of(organization) if profile.title is None else profile.title
+    return _describe(principal, organization, profile, title)
 
 
 @transaction.atomic
@@ -76,9 +72,12 @@ def trash_organization(principal: Principal, organization: Dataverse) -> Dataver
         raise Refused("Organization cannot be deleted while it still has datasets")
     if Dataverse.objects.filter(parent=organization, deleted_at=None).exists():
         raise Refused("Organization cannot be deleted while it still holds other dataverses")
-    organization.deleted_at, organization.published_at = timezone.now(), None
-    organization.save(update_fields=["deleted_at", "published_at"])
+    organization.deleted_at = timezone.now()
+    organization.save(update_fields=["deleted_at"])
+    # Before it is withdrawn, because only what happens to a published dataverse is news to its followers.
     record_event(principal, Verb.DELETED, organization, trashed=True)
+    organization.published_at = None
+    organization.save(update_fields=["published_at"])
     return organization
 
 
@@ -109,12 +108,13 @@ def _check(profile: Profile, *, held_name: str | None = None, uuid: UUID | None 
         raise InvalidFields({"name": ["It cannot be a number, which would be taken for a dataverse's id"]})
 
 
-def _describe(organization: Dataverse, profile: Profile, title: str) -> list[str]:
-    """Gives the names of the fields that change."""
+def _describe(principal: Principal, organization: Dataverse, profile: Profile, title: str) -> Dataverse:
     alias = profile.name or organization.alias
     description = organization.description if profile.description is None else profile.description
     wanted = {"alias": alias, "name": title or alias, "description": description}
     changed = [name for name, value in wanted.items() if getattr(organization, name) != value]
     organization.alias, organization.name, organization.description = wanted.values()
     organization.extras = organization.extras | {STAND_IN: None if title else alias}
-    return changed
+    save_presentation(organization, profile)
+    record_event(principal, Verb.UPDATED, organization, changed=changed)
+    return organization

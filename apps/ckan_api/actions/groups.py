@@ -80,7 +80,7 @@ def group_create(principal: Principal, given: Json, id: UUID | None) -> Json:
 
 @writes(**CHANGES)
 def group_update(principal: Principal, given: Json, id: str) -> Json:
-    """Replace a group's fields, and its members, packages and groups if they are given. It takes an organization too."""
+    """Replace a group's fields, and whichever of its lists are given. It takes an organization too."""
     return _change(principal, id, given, whole=True)
 
 

@@ -66,7 +66,6 @@ def update_topic(principal: Principal, topic: Topic, profile: Profile, contents:
         topic.deleted_at = None
     if renamed or restored:
         _reindex_datasets(principal, topic)
-    record_event(principal, Verb.UPDATED, topic)
     return _revise(principal, topic, profile, contents)
 
 
@@ -113,6 +112,7 @@ def _revise(principal: Principal, topic: Topic, profile: Profile, contents: Cont
     topic.title = topic.title if profile.title is None else profile.title
     topic.description = topic.description if profile.description is None else profile.description
     save_presentation(topic, profile)
+    record_event(principal, Verb.UPDATED, topic)
     return topic
 
 

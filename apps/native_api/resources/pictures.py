@@ -15,7 +15,7 @@ HEADERS = {
 
 
 class Picture(NativeView):
-    @operation("Download an uploaded picture, such as an organization's logo", produces="image/*")
+    @operation("Download an uploaded picture, such as an organization's logo", raw="image/*")
     def get(self, request: Request, name: str) -> HttpResponseBase:
         content, media_type = read_picture(name)
         return HttpResponse(content, content_type=media_type, headers=HEADERS)
