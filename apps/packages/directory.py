@@ -73,6 +73,8 @@ def packages_in(principal: Principal, holder: Holder, holder_id: int) -> QuerySe
 
 def newest_packages(principal: Principal, holder: Holder, ids: Sequence[int], most: int) -> dict[int, list[Dataset]]:
     """At most so many for each holder, by its id, in a fixed number of queries."""
+    if len(ids) == 1:  # which need not rank them all
+        return {ids[0]: list(packages_in(principal, holder, ids[0])[:most])}
     held = visible_packages(principal, Dataset.objects.filter(**{f"{holder}__in": ids}))
     ranked = held.annotate(place=Window(RowNumber(), partition_by=holder, order_by="-pk")).filter(place__lte=most)
     pairs = list(ranked.order_by("-pk").values_list(holder, "pk"))

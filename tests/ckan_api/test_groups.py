@@ -2,7 +2,10 @@ from uuid import uuid4
 
 import pytest
 
+from apps.ckan_api.shapes.groups import Parts, topics_json
+from apps.community.topics import find_topic
 from apps.core.models import Event
+from apps.core.principal import GUEST
 from tests.support.ckan import Ckan
 
 
@@ -82,3 +85,11 @@ def test_the_trash_hides_a_group_and_a_purge_frees_its_name(owner, editor, lab, 
         "updated",
         "deleted",
     }
+
+
+def test_several_groups_are_shown_with_their_newest_visible_packages(owner, editor, lab, admin):
+    old, new, private = ({"id": editor.new_package(lab, private=one)["id"]} for one in (False, False, True))
+    Ckan(admin).group_patch(id="water", packages=[old, new, private])
+    Ckan(admin).group_create(name="other", packages=[old])
+    shown = topics_json(GUEST, [find_topic("water"), find_topic("other")], Parts(packages=1))
+    assert [[package["id"] for package in one["packages"]] for one in shown] == [[new["id"]], [old["id"]]]

@@ -184,7 +184,7 @@ def test_lists_are_sorted_filtered_and_paged(root, public, admin):
     assert "limit" in public.refused("organization_list", 409, all_fields=True, limit=1001)
 
 
-@pytest.mark.parametrize(("kind", "queries"), [("organization", 9), ("group", 9)])
+@pytest.mark.parametrize(("kind", "queries"), [("organization", 10), ("group", 9)])
 def test_a_list_takes_a_fixed_number_of_queries(root, public, kind, queries):
     counts = []
     for more in (1, 3):

@@ -24,12 +24,10 @@ T = TypeVar("T")
 LONGEST_LABEL = 100
 
 
-def _label(description: str, *, never: str | None = None) -> Input:
+def _label(description: str) -> Input:
     def read(value: Any) -> str:
         if len(as_text(value)) > LONGEST_LABEL:
             raise Invalid(f"Must be at most {LONGEST_LABEL} characters")
-        if value == never:
-            raise Invalid(f"Cannot be {never}")
         return as_text(value)
 
     return Input("string", description, read)
@@ -53,7 +51,7 @@ PROFILE_INPUTS: Mapping[str, Input] = {
 PACKAGES = objects("Its packages, each with a name or id.")
 TOPIC_INPUTS: Mapping[str, Input] = {
     **PROFILE_INPUTS,
-    "type": _label("Its type. The default is group.", never="organization"),
+    "type": _label("Its type. The default is group, and it cannot be organization."),
     "packages": PACKAGES,
     "groups": objects("The groups in it, each with a name or id and a capacity."),
 }
@@ -62,6 +60,8 @@ TOPIC_INPUTS: Mapping[str, Input] = {
 def read_profile(given: Json, *, whole: bool, inputs: Mapping[str, Input] = PROFILE_INPUTS) -> Profile:
     """With `whole`, a text or the extras that are not given are emptied."""
     read = read_inputs({**inputs, "name": text("")}, given)
+    if read.get("type") == "organization":
+        raise InvalidFields({"type": ["Cannot be organization"]})
     image = read["image_upload"]
     if isinstance(image, str) and image != read["image_url"]:  # ckanapi repeats a logo's address there
         raise InvalidFields({"image_upload": ["Must be a file, sent as multipart/form-data"]})
