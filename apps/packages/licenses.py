@@ -16,6 +16,16 @@ class PortalLicense:
     is_open: bool = False
     spdx_id: str = ""  # of the site's licence that it stands for; without one it becomes custom terms
 
+    @property
+    def is_generic(self) -> bool:
+        """It names a kind of licence, and no text."""
+        return self.id == "notspecified" or self.id.startswith("other-")
+
+    @property
+    def domains(self) -> set[str]:
+        """What it was written for, as far as that is known."""
+        return {domain for domain, starts in DOMAINS.items() if self.id.lower().startswith(starts)}
+
 
 def _open(id_: str, title: str, spdx_id: str = "", slug: str = "") -> PortalLicense:
     return PortalLicense(id_, title, f"http://www.opendefinition.org/licenses/{slug or id_}", True, spdx_id)
@@ -42,6 +52,12 @@ REGISTER = (
     PortalLicense("other-closed", "Other (Not Open)"),
 )
 OPEN_BESIDES = {"MIT", "Apache-2.0"}
+# The starts of the ids of the licences for each.
+DOMAINS = {
+    "content": ("cc-", "gfdl", "uk-ogl", "other-open", "other-pd", "other-at"),
+    "data": ("odc-", "cc-zero"),
+    "software": ("mit", "apache-"),
+}
 
 
 def portal_licenses() -> list[PortalLicense]:

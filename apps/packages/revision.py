@@ -1,7 +1,7 @@
 """One write to a package: any number of changes to its draft, and then the release or withdrawal that they call for."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from uuid import UUID
@@ -39,6 +39,9 @@ DRAFT_WAITING = (
     "This package has a draft that was made through the Native API, and this write would publish it unreviewed. "
     "Publish or delete that draft first."
 )
+# Each takes the fields that are wanted and those that are held, and gives the fields to write or raises. This is for
+# the layers above, which this one cannot import: apps/search/apps.py adds the check of tags against vocabularies.
+FIELD_CHECKS: list[Callable[[PackageFields, PackageFields], PackageFields]] = []
 
 
 @dataclass
@@ -68,6 +71,8 @@ class Revision:
         wanted = wanted | {
             name: wanted.get(name) or said for name, said in (DEFAULTS | {"title": self.dataset.slug}).items()
         }
+        for check in FIELD_CHECKS:
+            wanted = check(wanted, held)
         changed = {name for name in {*held, *wanted} if _differs(held.get(name), wanted.get(name))}
         if not changed and not anew:
             return

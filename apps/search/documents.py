@@ -2,7 +2,7 @@
 
 A node has up to two: one for what is published of it, and one for what is not. Neither says who may see it, only
 whose assignments decide that, so a grant needs no reindexing. A file's holds nothing of its dataset's metadata, so an
-edit reindexes no file.
+edit reindexes no file. Of a dataset's two, the one that its package shows also holds the package's fields.
 """
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -32,6 +32,7 @@ from apps.search.fields import ANY_TEXT, BUILT_IN, Form, IndexField, facet_colum
 from apps.search.geography import boxes_of
 from apps.search.models import Box
 from apps.search.numbering import document_number
+from apps.search.packages.tokens import PackageTokens, package_tokens
 from apps.tree.models import Kind, Node
 
 # Between two values, so that no phrase runs from one into the next. It is no token of any text.
@@ -91,6 +92,11 @@ class _Tokens:
                 if text := f"{value:%Y-%m-%dT%H:%M:%SZ}" if isinstance(value, datetime) else str(value):
                     self.add(target, text, facet=name in FACETED, whole=target.form is not Form.TEXT)
 
+    def take(self, package: PackageTokens) -> None:
+        self.fielded += package.fielded
+        self.exact.update(package.exact)
+        self.facets |= package.facets
+
     def mention(self, text: str) -> None:
         """Findable by a plain query, but in no field."""
         self.words.append(" ".join([*map(stem, spellings(text)), GAP, ""]))
@@ -144,6 +150,8 @@ class Batch:
         locks = DatasetLock.objects.filter(dataset__in=datasets, type=LockType.IN_REVIEW)
         in_review = set(locks.values_list("dataset_id", flat=True))
         unpublished = unpublished_versions(datasets)
+        shown = {one: version for one in datasets if (version := one.released or unpublished.get(one.pk))}
+        packages = package_tokens(shown, {pk for pk, parent in parents.items() if parent.parent_id})
         for dataset in datasets:
             parent = parents.get(dataset.parent_id)
             for version in filter(None, [dataset.released, unpublished.get(dataset.pk)]):
@@ -160,8 +168,10 @@ class Batch:
                     publicationStatus=statuses(dataset, version, in_review=dataset.pk in in_review),
                     publicationDate=dataset.published_at,
                 )
-                dated = version.released_at or version.created_at
-                self._finish(dataset, tokens, version.title, dated, version.updated_at, public=public)
+                if version is shown[dataset]:
+                    tokens.take(packages(dataset))
+                dated, modified = version.released_at or version.created_at, version.released_at or version.updated_at
+                self._finish(dataset, tokens, version.title, dated, modified, public=public)
                 self.boxes += boxes_of(version.metadata, document_number(dataset.pk, public=public))
 
     def _add_file(self, entry: FileEntry, *, public: bool) -> None:

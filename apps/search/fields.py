@@ -2,9 +2,10 @@
 
 import struct
 import zlib
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import IntEnum, auto
-from functools import cache, lru_cache
+from functools import lru_cache
 
 from apps.metadatablocks.definitions import FieldType
 from apps.metadatablocks.schema import Field, Schema
@@ -18,6 +19,10 @@ class Form(IntEnum):
     KEYWORD = auto()  # matched whole, in any letter case
     NUMBER = auto()
     DATE = auto()
+    MOMENT = auto()  # a date that the server took, to the microsecond
+
+
+ORDERED = (Form.NUMBER, Form.DATE, Form.MOMENT)
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,7 +51,14 @@ class IndexField:
         return f"p/{self.name}"
 
 
-@cache
+@dataclass(frozen=True, slots=True)
+class Reference(IndexField):
+    """The index holds ids and a query gives names, so a rename needs no reindexing."""
+
+    ids_by_name: Callable[[], Mapping[str, int]]  # names in lower case
+
+
+@lru_cache(maxsize=5000)
 def _spelling_prefix(name: str) -> str:
     """A fuzzy word's edits can fall on its prefix too. The checksum puts every other prefix out of their reach."""
     return f"s{zlib.crc32(f'/{name}'.encode()):08x}/{name}/"
@@ -92,7 +104,7 @@ def named_fields(schema: Schema, name: str) -> list[IndexField]:
     return [IndexField(base, Form.WHOLE)] if suffix in ("s", "ss") and base in schema.fields else []
 
 
-@cache
+@lru_cache(maxsize=5000)
 def facet_column(name: str) -> str:
     return "".join(letter if letter.isascii() and letter.isalnum() else f"_{ord(letter):x}_" for letter in name)
 

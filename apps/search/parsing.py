@@ -4,8 +4,9 @@ People paste titles, citations and addresses into a search box. So what is no va
 words, unless the caller is a program that must know. A field that does not exist is always an error.
 """
 
+import dataclasses
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
@@ -20,7 +21,7 @@ from apps.datasets.pids import parse_pid
 from apps.metadatablocks.repositories import current_schema
 from apps.search.fields import ALIASES, ANY_TEXT, BUILT_IN, IndexField, named_fields
 from apps.search.queries import EVERYTHING, NOTHING, AnyOf, Bool, Boost, Query, Wild, any_of
-from apps.search.values import fuzzy_query, pattern_query, range_query, value_query
+from apps.search.values import fuzzy_query, pattern_query, presence_query, range_query, value_query
 
 QUOTED = r'"(?:[^"\\]|\\.)*"'
 # Within straight quotes they are part of the value, as in a facet's filter.
@@ -40,12 +41,25 @@ Fields = list[IndexField]
 Resolver = Callable[[str], Fields]
 
 
-def parse_query(text: str, *, strict: bool = False, all_words: bool = False, resolve: Resolver | None = None) -> Query:
-    """Words side by side are alternatives, as in Dataverse, unless `all_words`. `resolve` can add field names."""
+def _native_fields(name: str) -> Fields:
+    return named_fields(current_schema(), name)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dialect:
+    """What the names and the bare words of a query stand for. The default is Dataverse's."""
+
+    resolve: Resolver = _native_fields
+    resolve_unknown: Resolver | None = None  # without it, an unknown name is an error
+    bare: Mapping[IndexField, float] = dataclasses.field(default_factory=lambda: {ANY_TEXT: 1})  # each with its weight
+    all_words: bool = False  # words side by side are all required, instead of being alternatives
+
+
+def parse_query(text: str, *, strict: bool = False, dialect: Dialect | None = None) -> Query:
     if len(text) > limits.QUERY_CHARACTERS:
         raise Invalid(f"A query holds at most {limits.QUERY_CHARACTERS:,} characters.")
-    schema = current_schema()
-    reader = _Reader(resolve or (lambda name: named_fields(schema, name)), all_words)
+    dialect = dialect or Dialect()
+    reader = _Reader(dialect, list(dialect.bare))
     if text.strip() in ("*", "*:*"):
         return EVERYTHING
     straight = CURLY_QUOTES.sub(lambda found: found[1] or '"', text)
@@ -56,14 +70,14 @@ def parse_query(text: str, *, strict: bool = False, all_words: bool = False, res
             raise Invalid(
                 f"Search Syntax Error in {quoted(text)}: {error if isinstance(error, ParseError) else 'bad number'}"
             ) from None
-        return reader.side_by_side([reader.value([ANY_TEXT], word) for word in text.split()]) or NOTHING
-    return reader.read(parsed, [ANY_TEXT], 0) or NOTHING
+        return reader.side_by_side([reader.value(reader.bare, word) for word in text.split()]) or NOTHING
+    return reader.read(parsed, reader.bare, 0) or NOTHING
 
 
 @dataclass
 class _Reader:
-    resolve: Resolver
-    all_words: bool
+    dialect: Dialect
+    bare: Fields
     clauses: int = 0
     costly: int = 0
     boost: float = 1
@@ -72,7 +86,11 @@ class _Reader:
         if whole := found["address"] or found["negative"]:
             return '"' + whole.replace("\\", "") + '"'
         if found["label"]:  # as in "Replication Data for: Finches"
-            return found[0] if self.resolve(found["label"]) and found.string[found.end() :].strip() else found["label"]
+            return (
+                found[0]
+                if self.dialect.resolve(found["label"]) and found.string[found.end() :].strip()
+                else found["label"]
+            )
         if found["operator"]:
             return "AND" if found[0] == "&&" else "OR"
         return " " if found["lone"] else "-" if found["bang"] else found[0]
@@ -98,22 +116,24 @@ class _Reader:
 
     def side_by_side(self, queries: Iterable[Query | None]) -> Query | None:
         found = [query for query in queries if query]
-        return None if not found else Bool(must=found) if self.all_words else any_of(found)
+        return None if not found else Bool(must=found) if self.dialect.all_words else any_of(found)
 
     def value(self, fields: Fields, text: str, slop: int = 0) -> Query | None:
-        if fields == [ANY_TEXT] and (pid := _as_pid(text)):
+        if fields is self.bare and (pid := _as_pid(text)):
             return any_of([AnyOf([BUILT_IN["dsPersistentId"].whole(pid)]), value_query(ANY_TEXT, text) or NOTHING])
         return self._each(fields, lambda field: value_query(field, text, slop=slop))
 
     def _in_field(self, item: Any, fields: Fields, depth: int) -> Query | None:
         if item.name == "*":
-            return self.read(item.expr, [ANY_TEXT], depth + 1)
-        if named := self.resolve(item.name):
+            return self.read(item.expr, self.bare, depth + 1)
+        if named := self.dialect.resolve(item.name):
             return self.read(item.expr, named, depth + 1) or NOTHING
         if not FIELD_NAME.fullmatch(item.name):  # a time of day, or a ratio
             if isinstance(item.expr, tree.Word):
                 return self.value(fields, str(item))
             return self.side_by_side([self.value(fields, item.name), self.read(item.expr, fields, depth + 1)])
+        if resolve := self.dialect.resolve_unknown:
+            return self.read(item.expr, resolve(item.name), depth + 1) or NOTHING
         near = get_close_matches(item.name, [*current_schema().fields, *BUILT_IN, *ALIASES], n=1)
         advice = f"Did you mean {near[0]}?" if near else "To search for text with a colon, put it in quotes."
         raise Invalid(f"Search Syntax Error: undefined field {quoted(item.name)}. {advice}")
@@ -127,7 +147,9 @@ class _Reader:
         return inner and Boost(inner, factor)
 
     def _operation(self, item: Any, fields: Fields, depth: int) -> Query | None:
-        required = isinstance(item, tree.AndOperation) or (isinstance(item, tree.UnknownOperation) and self.all_words)
+        required = isinstance(item, tree.AndOperation) or (
+            isinstance(item, tree.UnknownOperation) and self.dialect.all_words
+        )
         must: list[Query] = []
         should: list[Query] = []
         must_not: list[Query] = []
@@ -144,7 +166,7 @@ class _Reader:
                 low, high = _text(item.low), _text(item.high)
                 ends = {"with_low": item.include_low, "with_high": item.include_high}
                 return self._each(fields, lambda field: range_query(field, low, high, **ends))
-            case tree.From() | tree.To() if fields == [ANY_TEXT]:  # as in "p < 0.05"
+            case tree.From() | tree.To() if fields is self.bare:  # as in "p < 0.05"
                 return self.value(fields, _text(item.a))
             case tree.From():
                 return self._each(fields, lambda field: range_query(field, _text(item.a), "*", with_low=item.include))
@@ -168,10 +190,10 @@ class _Reader:
         if not wildcards:
             return self.value(fields, _unescaped(word))
         if parts == [Wild.ANY]:
-            return EVERYTHING if fields == [ANY_TEXT] else AnyOf([field.present for field in fields])
+            return EVERYTHING if fields is self.bare else presence_query(fields)
         self._count_costly(wildcards)
         pattern = self._each(fields, lambda field: pattern_query(field, parts))
-        if word.endswith("?") and fields == [ANY_TEXT]:  # more often a question than a wildcard
+        if word.endswith("?") and fields is self.bare:  # more often a question than a wildcard
             return any_of([query for query in (self.value(fields, word), pattern) if query])
         return pattern
 
@@ -182,7 +204,8 @@ class _Reader:
         built, refusals = [], []
         for field in fields:
             try:
-                built.append(build(field))
+                query, weight = build(field), self.dialect.bare[field] if fields is self.bare else 1
+                built.append(Boost(query, weight) if query and weight != 1 else query)
             except Invalid as error:  # a compound's text may well be no date, for its child that is one
                 refusals.append(error)
         if len(refusals) == len(fields):

@@ -2,7 +2,11 @@
 
 import re
 from calendar import isleap, monthrange
+from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from fnmatch import fnmatchcase
+from glob import escape
 from math import inf, nextafter
 
 from django.utils import timezone
@@ -10,8 +14,8 @@ from django.utils import timezone
 from apps.core.errors import Invalid, quoted
 from apps.metadatablocks.value_types import CALENDAR_DATE, NUMBER, calendar_date
 from apps.search.analysis import fold, spellings, stem
-from apps.search.fields import ANY_TEXT, Form, IndexField
-from apps.search.queries import NOTHING, AnyOf, Between, Bool, Boost, Column, Near, Pattern, Phrase, Query, Wild
+from apps.search.fields import ANY_TEXT, ORDERED, Form, IndexField, Reference
+from apps.search.queries import NOTHING, AnyOf, Between, Bool, Boost, Column, Near, Pattern, Phrase, Query, Wild, any_of
 
 HEADING_BOOST = 3
 RELATIVE_DATE = re.compile(r"NOW(?:([+-][0-9]{1,4})(HOUR|DAY|MONTH|YEAR)S?)?(/DAY)?")
@@ -22,6 +26,8 @@ JUST_AFTER = "!"
 
 def value_query(field: IndexField, text: str, *, slop: int = 0) -> Query | None:
     """None when the text has no words, such as a lone dash."""
+    if isinstance(field, Reference):
+        return _referring(field, text.casefold().__eq__)
     if field.form in (Form.WHOLE, Form.KEYWORD):
         return AnyOf([field.whole(text)])
     if field.form is not Form.TEXT:
@@ -36,7 +42,10 @@ def value_query(field: IndexField, text: str, *, slop: int = 0) -> Query | None:
 
 
 def pattern_query(field: IndexField, parts: list[str | Wild]) -> Query:
-    if field.form in (Form.NUMBER, Form.DATE):
+    if isinstance(field, Reference):
+        glob = "".join(part.value if isinstance(part, Wild) else escape(part.casefold()) for part in parts)
+        return _referring(field, lambda name: fnmatchcase(name, glob))
+    if field.form in ORDERED:
         raise Invalid(f"{field.name} takes no wildcards. Use a range, as in {field.name}:[1990 TO 2000].")
     if field.form is not Form.TEXT:
         prefix = field.whole("")
@@ -63,8 +72,10 @@ def fuzzy_query(field: IndexField, text: str, edits: int) -> Query | None:
 def range_query(field: IndexField, low: str, high: str, *, with_low: bool = True, with_high: bool = True) -> Query:
     """`*` leaves an end open. A partial date stands for its whole year or month."""
     if low == high == "*":
-        return AnyOf([field.present])
-    if field.form in (Form.NUMBER, Form.DATE):
+        return presence_query([field])
+    if isinstance(field, Reference):
+        raise Invalid("Names of organizations and groups take no range. Use a wildcard, as in organization:a*.")
+    if field.form in ORDERED:
         prefix = field.ordered(None)
         first = prefix if low == "*" else field.ordered(_span(field, low)[not with_low])
         end = None if high == "*" else field.ordered(_span(field, high)[with_high])
@@ -74,6 +85,15 @@ def range_query(field: IndexField, low: str, high: str, *, with_low: bool = True
         end = None if high == "*" else _word_bound(field, high) + (JUST_AFTER if with_high else "")
     end = end or prefix.removesuffix("/") + "0"  # the character after the slash
     return Between(first, end) if first < end else NOTHING
+
+
+def presence_query(fields: list[IndexField]) -> Query:
+    """Any of the fields has a value."""
+    return any_of([_referring(one, bool) if isinstance(one, Reference) else AnyOf([one.present]) for one in fields])
+
+
+def _referring(field: Reference, fits: Callable[[str], bool]) -> Query:
+    return AnyOf([field.whole(str(pk)) for name, pk in field.ids_by_name().items() if fits(name)])
 
 
 def _word_query(field: IndexField, word: list[str | Wild]) -> Query | None:
@@ -106,8 +126,19 @@ def _span(field: IndexField, text: str) -> tuple[float, float]:
     start, parts = calendar_date(text), CALENDAR_DATE.fullmatch(text)
     if start is None or parts is None:
         raise Invalid(f"{field.name} takes a date such as 2020, 2020-05, 2020-05-17 or NOW-7DAYS, not {quoted(text)}.")
+    if field.form is Form.MOMENT and parts[4]:
+        with suppress(ValueError, OverflowError):
+            return _moment_span(text)
     seconds = start.replace(tzinfo=UTC).timestamp()
     return seconds, seconds + _length(start, parts).total_seconds()
+
+
+def _moment_span(text: str) -> tuple[float, float]:
+    """Harvesters resume from the last time that they saw, so its fraction of a second and its zone count."""
+    moment, fraction = datetime.fromisoformat(text), re.search(r"\.([0-9]{1,6})", text)
+    moment = moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+    length = timedelta(microseconds=10 ** (6 - len(fraction[1] if fraction else "")))
+    return moment.timestamp(), (moment + length).timestamp()
 
 
 def _length(start: datetime, parts: re.Match[str]) -> timedelta:

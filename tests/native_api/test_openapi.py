@@ -12,7 +12,7 @@ def routes(patterns, prefix="/"):
         path = prefix + str(pattern.pattern)
         if hasattr(pattern, "url_patterns"):
             yield from routes(pattern.url_patterns, path)
-        elif issubclass(view := getattr(pattern.callback, "cls", object), NativeView):
+        elif issubclass(view := getattr(pattern.callback, "cls", object), NativeView) and view.schema is not None:
             methods = [method for method in ("get", "post", "put", "patch", "delete") if hasattr(view, method)]
             yield from ((re.sub(r"<(?:\w+:)?(\w+)>", r"{\1}", path), method) for method in methods)
 
