@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from django.db.models import Count, F, OuterRef, QuerySet, Subquery
+from django.db.models.expressions import Combinable
 from django.db.models.functions import Coalesce, Lower
 
 from apps.core.principal import Principal
@@ -11,7 +12,7 @@ from apps.packages.repositories import with_versions
 from apps.users.models import User
 from apps.users.repositories import may_manage
 
-ORDERS = {
+ORDERS: dict[str, Combinable] = {
     "display_name": Lower("shown"),
     "id": F("uuid"),
     "name": Lower("username"),

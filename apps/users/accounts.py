@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from typing import Any, TypedDict
+from typing import Any, TypedDict, cast
 from uuid import UUID
 
 from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX, identify_hasher
@@ -97,10 +97,10 @@ def _changes(user: User, account: Account) -> Account:
     """Only what differs, so that a record can be written back as it was read. A full name then keeps its parts."""
     held = {part: getattr(user, part) for part in ("full_name", *OWN_PARTS, *GUARDED_PARTS)}
     held["password_hash"] = user.password
-    changes: Any = {
+    changes = {
         part: value for part, value in account.items() if part not in ("uuid", "username") and held.get(part) != value
     }
-    return Account(**changes)  # type: ignore[no-any-return]
+    return cast(Account, changes)
 
 
 def _confirm(principal: Principal, user: User, old_password: str) -> None:
