@@ -1,6 +1,11 @@
 """The event log. A use case records its event in the transaction that makes the change."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from enum import StrEnum, auto
+from uuid import UUID, uuid4
 
 from django.db.models import Model, QuerySet
 from django_filters import CharFilter, ChoiceFilter, FilterSet
@@ -38,8 +43,40 @@ class Verb(StrEnum):
     TOKEN_DELETED = auto()
 
 
+# Views of the log that are written with the event, because they keep what its subject was like just then. They belong
+# to higher layers, so each adds itself at start-up. There is one: apps/community/activities/recording.py.
+PROJECTIONS: list[Callable[[Principal, Event], None]] = []
+
+
+@dataclass(frozen=True)
+class Write:
+    alone: bool  # it has no other event
+    id: UUID = field(default_factory=uuid4)
+    afterwards: list[Callable[[], None]] = field(default_factory=list)  # run by `one_write` if the call succeeds
+
+
+_write: ContextVar[Write | None] = ContextVar("write", default=None)
+
+
+@contextmanager
+def one_write() -> Iterator[None]:
+    """For a front door whose one call runs several use cases: their events then count as one change to each subject."""
+    token = _write.set(write := Write(alone=False))
+    try:
+        yield
+        for step in write.afterwards:
+            step()
+    finally:
+        _write.reset(token)
+
+
+def current_write() -> Write:
+    """Outside `one_write`, each event is a write of its own."""
+    return _write.get() or Write(alone=True)
+
+
 def record_event(principal: Principal, verb: Verb, subject: Model, **detail: object) -> None:
-    Event.objects.create(
+    event = Event.objects.create(
         actor=principal.identifier,
         verb=verb,
         subject_type=subject._meta.model_name or "",
@@ -47,6 +84,8 @@ def record_event(principal: Principal, verb: Verb, subject: Model, **detail: obj
         subject=str(subject)[:300],
         detail=detail,
     )
+    for project in PROJECTIONS:
+        project(principal, event)
 
 
 class EventFilter(FilterSet):

@@ -7,16 +7,16 @@ from tests.support.rows import add_file_rows, grant
 # A superuser skips the permission queries, so a curator is counted too.
 CALLERS = ["superuser", "curator"]
 QUERIES = {
-    "publish": (19, 22),
+    "publish": (21, 24),
     "show": (4, 4),
     "download": (3, 3),
     "download a restricted file": (3, 8),
-    "edit, opening a draft": (14, 17),
-    "edit": (11, 14),
-    "add file": (14, 20),
-    "describe": (11, 14),
-    "replace": (16, 22),
-    "delete file": (10, 13),
+    "edit, opening a draft": (16, 19),
+    "edit": (13, 16),
+    "add file": (16, 22),
+    "describe": (13, 16),
+    "replace": (18, 24),
+    "delete file": (12, 15),
 }
 
 

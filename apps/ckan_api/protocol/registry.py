@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import Any, TypeVar
 
 from apps.ckan_api.protocol.inputs import Input, read_inputs
+from apps.core.events import one_write
 from apps.core.principal import Principal
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -29,9 +30,9 @@ class Action:
         values = read_inputs(self.inputs, given)
         taken = _parameters(self.run)
         # `given` is for an action that keeps undeclared keys, or must tell an absent input from a null one.
-        return self.run(
-            principal, **{name: value for name, value in (values | {"given": given}).items() if name in taken}
-        )
+        arguments = {name: value for name, value in (values | {"given": given}).items() if name in taken}
+        with one_write():
+            return self.run(principal, **arguments)
 
     @property
     def help(self) -> str:

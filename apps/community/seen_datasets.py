@@ -1,0 +1,28 @@
+"""The permission rule as a filter on rows that name a dataset, anywhere in the tree."""
+
+from django.db.models import F, Q
+from django.db.models.functions import Length
+
+from apps.core.principal import Principal
+from apps.dataverses.models import Dataverse
+from apps.roles.permissions import Permission
+from apps.roles.rule import assignments_of
+from apps.tree.models import Kind
+
+
+def seen_unpublished(principal: Principal, *, dataset: str, owner: str) -> Q:
+    """The rows of whose datasets the principal may see what is not published.
+
+    `dataset` and `owner` are the row's fields that hold the dataset's id and its dataverse's.
+    """
+    if principal.is_superuser:
+        return Q(**{f"{dataset}__isnull": False})
+    viewing = F("role__permission_bits").bitand(int(Permission.VIEW_UNPUBLISHED_DATASET))
+    granting = assignments_of(principal).alias(bit=viewing).filter(bit__gt=0)
+    reached = set(granting.filter(node__kind=Kind.DATAVERSE).values_list("node_id", flat=True))
+    if reached:
+        inheriting = Dataverse.objects.filter(permission_root=False).order_by(Length("path"))
+        for pk, parent_id in inheriting.values_list("pk", "parent_id"):
+            if parent_id in reached:
+                reached.add(pk)
+    return Q(**{f"{owner}__in": reached}) | Q(**{f"{dataset}__in": granting.values("node_id")})
