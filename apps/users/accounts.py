@@ -23,6 +23,7 @@ PASSWORD_LEAST = 8
 PASSWORD_MOST = 1000
 EXTRAS_CHARACTERS = 100_000
 TAKEN = "That {} belongs to another account."
+NAME_TAKEN = "The username is already associated with another account. Please use a different username."
 
 
 class Account(TypedDict, total=False):
@@ -151,7 +152,7 @@ def _problems(user: User, account: Account, written: list[str]) -> dict[str, lis
     if "uuid" in written and User.objects.filter(uuid=user.uuid).exists():
         problems["uuid"].append(TAKEN.format("id"))
     if "username" in written and User.objects.named(user.username).exists():
-        problems["username"].append(TAKEN.format("username"))
+        problems["username"].append(NAME_TAKEN)
     if "email" in written and with_email(user.email) not in (None, user):
         problems["email"].append(TAKEN.format("email address"))
     if "extras" in written and len(json.dumps(user.extras)) > EXTRAS_CHARACTERS:
