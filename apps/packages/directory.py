@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeVar
+from typing import Literal, TypeVar, cast
 
 from django.db.models import Count, F, Model, Q, QuerySet, Value, Window
 from django.db.models.functions import Coalesce, Lower, NullIf, RowNumber
@@ -35,7 +35,8 @@ def listed(
     rows: QuerySet[M], listing: Listing, *, name: str, title: str, counts: Callable[[], Counter[int]]
 ) -> list[M]:
     """`name` and `title` are the columns that hold them."""
-    rows = rows.alias(by_name=Lower(name), by_title=Lower(Coalesce(NullIf(title, Value("")), name)))
+    shown = Coalesce(NullIf(title, Value("")), name)
+    rows = cast("QuerySet[M]", rows.alias(by_name=Lower(name), by_title=Lower(shown)))
     if listing.names is not None:
         rows = rows.filter(Q(by_name__in=[one.lower() for one in listing.names]))
     if part := listing.containing:
