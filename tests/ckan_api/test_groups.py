@@ -93,3 +93,19 @@ def test_several_groups_are_shown_with_their_newest_visible_packages(owner, edit
     Ckan(admin).group_create(name="other", packages=[old])
     shown = topics_json(GUEST, [find_topic("water"), find_topic("other")], Parts(packages=1))
     assert [[package["id"] for package in one["packages"]] for one in shown] == [[new["id"]], [old["id"]]]
+
+
+def test_search_and_the_activity_stream_follow_a_group(owner, editor, lab, public):
+    def found(name):
+        return public.package_search(fq=f"groups:{name}")["count"]
+
+    owner.group_patch(id="water", packages=[{"id": editor.new_package(lab)["id"]}])
+    assert found("water") == 1
+    owner.group_patch(id="water", name="sea")
+    assert (found("water"), found("sea")) == (0, 1)
+    owner.group_delete(id="sea")
+    assert found("sea") == 0
+    owner.group_patch(id="sea", state="active")
+    assert found("sea") == 1
+    types = {activity["activity_type"] for activity in public.group_activity_list(id="sea")}
+    assert types >= {"new group", "changed group", "deleted group"}
