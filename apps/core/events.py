@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from uuid import UUID, uuid4
 
@@ -48,31 +47,22 @@ class Verb(StrEnum):
 PROJECTIONS: list[Callable[[Principal, Event], None]] = []
 
 
-@dataclass(frozen=True)
-class Write:
-    alone: bool  # it has no other event
-    id: UUID = field(default_factory=uuid4)
-    afterwards: list[Callable[[], None]] = field(default_factory=list)  # run by `one_write` if the call succeeds
-
-
-_write: ContextVar[Write | None] = ContextVar("write", default=None)
+_write: ContextVar[UUID | None] = ContextVar("write", default=None)
 
 
 @contextmanager
 def one_write() -> Iterator[None]:
     """For a front door whose one call runs several use cases: their events then count as one change to each subject."""
-    token = _write.set(write := Write(alone=False))
+    token = _write.set(uuid4())
     try:
         yield
-        for step in write.afterwards:
-            step()
     finally:
         _write.reset(token)
 
 
-def current_write() -> Write:
-    """Outside `one_write`, each event is a write of its own."""
-    return _write.get() or Write(alone=True)
+def current_write() -> UUID | None:
+    """None outside `one_write`, where each event is a change of its own."""
+    return _write.get()
 
 
 def record_event(principal: Principal, verb: Verb, subject: Model, **detail: object) -> None:

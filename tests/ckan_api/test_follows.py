@@ -66,3 +66,10 @@ def test_a_package_made_private_leaves_the_lists_and_counts_of_those_who_may_not
     assert [caller.followee_count(id=name_of(editor)) for caller in (public, editor)] == [0, 1]
     fan.unfollow_dataset(id=targets["dataset"])
     assert editor.dataset_follower_count(id=targets["dataset"]) == 1
+
+
+def test_a_followed_package_is_listed_with_its_groups_in_full(admin, fan, targets):
+    Ckan(admin).member_create(id=targets["group"], object=targets["dataset"], object_type="package", capacity="public")
+    fan.follow_dataset(id=targets["dataset"])
+    (group,) = fan.dataset_followee_list(id=name_of(fan))[0]["groups"]
+    assert (group["name"], group["state"], group["member_count"]) == (targets["group"], "active", 1)

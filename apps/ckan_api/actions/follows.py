@@ -1,4 +1,4 @@
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -7,17 +7,18 @@ from django.db.models import QuerySet
 
 from apps.ckan_api.protocol.inputs import reference, text
 from apps.ckan_api.protocol.registry import reads, register
-from apps.ckan_api.shapes.groups import organizations_json, topics_json
-from apps.ckan_api.shapes.packages import streamed_packages_json
+from apps.ckan_api.shapes.groups import core_json, organizations_json, topics_json
+from apps.ckan_api.shapes.packages import packages_json
 from apps.ckan_api.shapes.users import users_json
 from apps.community import follows
 from apps.community.follows import Followees
 from apps.community.models.activities import Subject
-from apps.community.topics.repositories import find_topic
+from apps.community.topics.repositories import find_topic, members_of_topics, topics_of
 from apps.core.errors import NotFound
 from apps.core.principal import Principal
+from apps.datasets.models import Dataset
 from apps.packages.organizations import find_organization
-from apps.packages.repositories import find_package
+from apps.packages.repositories import find_package, in_batches
 from apps.packages.times import timestamp
 from apps.users.repositories import find_by_id_or_name, own_account
 from exporters.dataverse_json import Json
@@ -46,9 +47,22 @@ class Followed:
     render: Callable[[Principal, Any], Iterable[Json]]
 
 
+def _packages_json(principal: Principal, datasets: Sequence[Dataset]) -> Iterator[Json]:
+    """In this list alone, CKAN describes a package's groups in full."""
+    for batch in in_batches(datasets):
+        topics = topics_of(batch)
+        members = members_of_topics({topic for some in topics.values() for topic in some})
+        for dataset, package in zip(batch, packages_json(principal, batch), strict=True):
+            groups = [
+                core_json(topic) | {"capacity": "public", "member_count": len(members.get(topic.pk, ()))}
+                for topic in topics[dataset.pk]
+            ]
+            yield package | {"groups": groups}
+
+
 FOLLOWED = {
     "user": Followed(Followees.users, users_json),
-    "dataset": Followed(Followees.datasets, streamed_packages_json),
+    "dataset": Followed(Followees.datasets, _packages_json),
     "group": Followed(Followees.topics, topics_json),
     "organization": Followed(Followees.organizations, organizations_json),
 }

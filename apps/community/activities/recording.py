@@ -1,6 +1,5 @@
 """Turns events into activities, in their transaction. Whatever is not named here stays in the audit trail alone."""
 
-from functools import partial
 from typing import Any
 
 import orjson
@@ -52,8 +51,6 @@ def note_activity(principal: Principal, event: Event) -> None:
             _note_work(principal, event)
     elif event.subject_type in PROFILES and event.verb in LIFE:
         _note_profile(principal, event)
-        # A use case that stores a picture does so last, and saves its subject once more after the event.
-        current_write().afterwards.append(partial(_note_profile, principal, event))
 
 
 @transaction.atomic
@@ -85,7 +82,7 @@ def _note_work(principal: Principal, event: Event) -> None:
         "released__title",
         title=Coalesce("draft__title", Subquery(newest)),
     ).get(pk=event.subject_id)
-    last = None if current_write().alone else _last(dataset_id=event.subject_id)
+    last = _last(dataset_id=event.subject_id) if current_write() else None
     activity = _continued(last) or Activity(dataset_id=event.subject_id, change=Change.CHANGED)
     # A new name or owner is on show at once, with no release.
     on_show = event.verb in (Verb.PUBLISHED, Verb.MOVED) or "name" in event.detail
@@ -107,7 +104,10 @@ def _note_work(principal: Principal, event: Event) -> None:
 
 
 def _note_profile(principal: Principal, event: Event) -> None:
-    """Only a change to what is kept is news. So a new password, role or contact address leaves no trace."""
+    """Only a change to what is kept is news. So a new password, role or contact address leaves no trace.
+
+    The state is read from the database, so a use case records its event after it has saved.
+    """
     field, kept = PROFILES[event.subject_type]
     state = kept.filter(pk=event.subject_id).first()
     if state is None:
@@ -130,9 +130,9 @@ def _last(**subject: int) -> Activity | None:
 
 
 def _continued(last: Activity | None) -> Activity | None:
-    return last if last and last.write == current_write().id else None
+    return last if last and last.write == current_write() else None
 
 
 def _save(activity: Activity, event: Event, actor_id: int | None) -> None:
-    activity.write, activity.at, activity.actor_id = current_write().id, event.at, actor_id
+    activity.write, activity.at, activity.actor_id = current_write() or activity.write, event.at, actor_id
     activity.save()
