@@ -12,10 +12,10 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.db.models.functions import Lower
 
-from apps.community.models.topics import Capacity
 from apps.core.errors import NotFound
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset
+from apps.packages.members import ROLES
 from apps.roles.models import Assignment
 from apps.roles.rule import require_manager
 from apps.roles.services.assignments import grant_role, unassign
@@ -23,9 +23,7 @@ from apps.tree.locking import lock_assignees
 from apps.tree.models import Kind
 from apps.users.models import User
 
-# The weakest first.
-ROLES = {Capacity.MEMBER.value: "member", Capacity.EDITOR.value: "curator", Capacity.ADMIN.value: "admin"}
-CAPACITIES = {role: capacity for capacity, role in ROLES.items()}
+CAPACITIES = {role: str(capacity) for capacity, role in reversed(ROLES.items())}  # the weakest first
 
 
 @dataclass(frozen=True)

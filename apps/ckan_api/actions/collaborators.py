@@ -2,7 +2,6 @@ from apps.ckan_api.actions.packages import PACKAGE
 from apps.ckan_api.protocol.inputs import choice, reference
 from apps.ckan_api.protocol.registry import reads, writes
 from apps.community.collaborators import (
-    ROLES,
     Collaboration,
     collaborations_of,
     collaborators_of,
@@ -10,6 +9,7 @@ from apps.community.collaborators import (
     set_collaborator,
 )
 from apps.core.principal import Principal, require_signed_in
+from apps.packages.profiles import Capacity
 from apps.packages.repositories import find_package
 from apps.packages.times import timestamp
 from apps.users.models import User
@@ -17,7 +17,7 @@ from apps.users.repositories import find_by_id_or_name
 from exporters.dataverse_json import Json
 
 USER = reference("The user's id or name.")
-ONLY = choice("Only those with this capacity.", list(ROLES))
+ONLY = choice("Only those with this capacity.", Capacity.values)
 
 
 @reads(id=PACKAGE, capacity=ONLY)
@@ -32,7 +32,7 @@ def package_collaborator_list_for_user(principal: Principal, id: str, capacity: 
     return [_json(one) for one in collaborations_of(principal, _user(principal, id), capacity=capacity)]
 
 
-@writes(id=PACKAGE, user_id=USER, capacity=choice("What they may do.", list(ROLES), required=True))
+@writes(id=PACKAGE, user_id=USER, capacity=choice("What they may do.", Capacity.values, required=True))
 def package_collaborator_create(principal: Principal, id: str, user_id: str, capacity: str) -> Json:
     """Give a user the role member, curator (for editor) or admin on one package, or change their capacity."""
     return _json(set_collaborator(principal, find_package(id), _user(principal, user_id), capacity))
