@@ -46,7 +46,8 @@ def check_tags(tags: Sequence[Tag], held: Sequence[Tag] = ()) -> list[Tag]:
     """The tags, with each vocabulary given by its id. One that names a vocabulary must be in it, unless it is held."""
     kept = {(tag["name"], tag.get("vocabulary_id")) for tag in held}
     pairs = [(tag["name"], tag.get("vocabulary_id")) for tag in tags]
-    new, ids = [pair for pair in pairs if pair[1] and pair not in kept], {}
+    new = [pair for pair in pairs if pair[1] and pair not in kept]
+    ids: dict[tuple[str, str | None], str] = {}
     rows = VocabularyTag.objects.filter(name__in={name for name, _ in new})
     for name, uuid, title in rows.values_list("name", "vocabulary__uuid", "vocabulary__name"):
         ids[name, str(uuid)] = ids[name, title] = str(uuid)

@@ -69,9 +69,10 @@ ANY_TEXT = IndexField("", Form.TEXT)
 # Dataverse's own index names, besides those of the metadata fields.
 _NAMES = {
     Form.TEXT: "dvName dvAlias dvAffiliation dvDescription fileName fileDescription fileType parentName",
+    Form.WHOLE: "fileTag",  # people make these up, and a facet shows Data and DATA apart
     Form.KEYWORD: (
         "dvObjectType publicationStatus dvCategory license identifier dsPersistentId persistentUrl parentId "
-        "identifierOfDataverse subtreePaths fileContentType fileTypeGroupFacet fileTag fileAccess fileMd5 "
+        "identifierOfDataverse subtreePaths fileContentType fileTypeGroupFacet fileAccess fileMd5 "
         "filePersistentId"
     ),
     Form.NUMBER: "entityId fileSizeInBytes",

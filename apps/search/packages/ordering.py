@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum, auto
 from itertools import islice
 from operator import itemgetter
+from typing import Any
 
 from django.db.models import Q
 from django.db.models.functions import Coalesce
@@ -96,7 +97,7 @@ def _settled(request: Request, found: Found, orders: Sequence[Order]) -> Hits:
             "uuid",
         )
     )
-    keyed = [
+    keyed: list[dict[Key, Any]] = [
         dict(zip(Key, (by_id[pk][1], fold((title or "").strip()), modified, pk, slug, uuid), strict=True))
         for pk, title, modified, slug, uuid in rows
     ]
