@@ -11,6 +11,7 @@ from packaging.requirements import Requirement
 
 from tests.support.servers import REPOSITORY
 
+FOR_TESTS = ["requirements-dev.txt", "requirements-apart.txt"]
 PYTHON = f"""#!/bin/sh
 case "$1 $2 $3" in
 "-m venv --clear") rm -rf "$4"; mkdir -p "$4/bin"; cp "$0" "$4/bin/python"; echo venv >>"$STEPS" ;;
@@ -29,7 +30,7 @@ esac
 def clone(tmp_path):
     folder = tmp_path / "a clone"
     folder.mkdir()
-    for name in ("run", "requirements.txt", "requirements-dev.txt", "setup.cfg"):
+    for name in ("run", "requirements.txt", *FOR_TESTS, "setup.cfg"):
         shutil.copy(REPOSITORY / name, folder)
     (tmp_path / "python").write_text(PYTHON)
     (tmp_path / "python").chmod(0o755)
@@ -47,19 +48,19 @@ def run(clone, *arguments, **environment):
 
 def test_each_command_installs_what_it_needs_once(clone):
     steps = [run(clone, command)[1] for command in ("serve", "serve", "test", "test", "serve")]
-    assert steps == [["venv", "requirements.txt"], [], ["requirements-dev.txt"], [], []]
+    assert steps == [["venv", "requirements.txt"], [], FOR_TESTS, [], []]
 
 
 def test_other_words_go_to_the_command_whose_output_is_all_of_standard_output(clone):
     assert run(clone, "token", "dataverseAdmin")[0].stdout == "dataverse-py token dataverseAdmin\n"
 
 
-@pytest.mark.parametrize("changed", ["requirements.txt", "requirements-dev.txt", "setup.cfg"])
+@pytest.mark.parametrize("changed", ["requirements.txt", *FOR_TESTS, "setup.cfg"])
 def test_changed_requirements_are_installed(clone, changed):
     run(clone, "test")
     with (clone / changed).open("a") as file:
         file.write("# changed\n")
-    assert run(clone, "test")[1] == ["requirements-dev.txt"]
+    assert run(clone, "test")[1] == FOR_TESTS
 
 
 def test_an_install_that_was_cut_off_is_begun_again(clone):
