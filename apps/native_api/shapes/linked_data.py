@@ -1,5 +1,4 @@
-from django.conf import settings
-
+from apps.core.pages import dataverse_page
 from apps.datasets.licensing import all_licenses
 from apps.datasets.models import DatasetVersion
 from apps.datasets.repositories import DatasetAccess
@@ -25,9 +24,7 @@ def linked_json(access: DatasetAccess, version: DatasetVersion) -> Json:
     part_of = None
     for owner in visible_owners(access.principal, dataset):
         described = {"schema:name": owner.name, "schema:description": owner.description or None}
-        part_of = present(
-            {"@id": f"{settings.SITE_URL}/dataverse/{owner.alias}", **described, "schema:isPartOf": part_of}
-        )
+        part_of = present({"@id": dataverse_page(owner.alias), **described, "schema:isPartOf": part_of})
     return present(
         {
             **terms,

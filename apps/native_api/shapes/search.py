@@ -3,6 +3,7 @@ from dataclasses import dataclass
 
 from django.conf import settings
 
+from apps.core.pages import dataverse_page
 from apps.core.site_settings import EXCLUDE_EMAIL
 from apps.datasets.citations import cite
 from apps.datasets.records import dataset_record
@@ -48,7 +49,7 @@ def _dataverse(hit: DataverseHit) -> Json:
     return {
         "name": dataverse.name,
         "type": "dataverse",
-        "url": f"{settings.SITE_URL}/dataverse/{dataverse.alias}",
+        "url": dataverse_page(dataverse.alias),
         "identifier": dataverse.alias,
         "description": dataverse.description or None,
         "affiliation": dataverse.affiliation or None,
