@@ -17,6 +17,7 @@ from apps.datasets.models import Dataset, DatasetVersion, Standing
 from apps.datasets.services.editing import finish_edit, write_metadata
 from apps.datasets.services.publishing import publish_dataset, withdraw_dataset
 from apps.dataverses.models import Dataverse
+from apps.dataverses.trash import locked_to_receive
 from apps.files.models import FileEntry
 from apps.metadatablocks.validator import NOT_APPLICABLE, Submission
 from apps.packages.fields import (
@@ -125,6 +126,8 @@ class Revision:
     def _shelve(self) -> None:
         if Standing.DELETED in (self.standing, self.dataset.standing):
             require(self.principal, Permission.DELETE_DATASET_DRAFT, on=self.dataset)
+        if self.dataset.standing == Standing.DELETED != self.standing:
+            locked_to_receive(self._owner())
         draft = self._draft(publishing=False)
         draft.extras = draft.extras | {"private": self.private}
         Dataset.objects.filter(pk=self.dataset.pk).update(standing=self.standing)
@@ -144,12 +147,15 @@ class Revision:
     def _resources(self) -> ResourceChanges:
         return ResourceChanges(self.principal, self.dataset, self._draft)
 
+    def _owner(self) -> Dataverse:
+        return Dataverse.objects.get(pk=self.dataset.parent_id or 0)
+
     def _fallbacks(self) -> Fallbacks:
-        owner, creator = Dataverse.objects.get(pk=self.dataset.parent_id or 0), self.dataset.creator
+        owner, creator = self._owner(), self.dataset.creator
         return Fallbacks(
             title=self.dataset.slug,
             author=creator.display_name if creator else NOT_APPLICABLE,
-            affiliation=owner.name if owner.parent_id else "",
+            affiliation=creator.affiliation if creator else "",
             contact_email=next(iter(owner.contacts), ""),
         )
 

@@ -48,6 +48,7 @@ FACETED = {
     "fileAccess",
     "publicationDate",
 }
+BY_NAME_ONLY = {"parentName"}  # or a bare word of a dataverse's name would find all that it holds
 
 
 def _read(target: IndexField, value: str, whole: bool) -> tuple[str, str, list[str], str]:
@@ -55,8 +56,11 @@ def _read(target: IndexField, value: str, whole: bool) -> tuple[str, str, list[s
     value, words, fielded, exact = value.strip(), "", "", [target.present]
     if target.form is Form.TEXT and (tokens := spellings(value)):
         stems, prefix = [*map(stem, tokens)], target.stem("")
-        words, fielded = f"{' '.join(stems)} {GAP} ", f"{prefix}{(' ' + prefix).join(stems)} {GAP} "
-        exact += [start + token for start in (target.spelling(""), ANY_TEXT.spelling("")) for token in tokens]
+        fielded = f"{prefix}{(' ' + prefix).join(stems)} {GAP} "
+        exact += [target.spelling("") + token for token in tokens]
+        if target.name not in BY_NAME_ONLY:
+            words = f"{' '.join(stems)} {GAP} "
+            exact += [ANY_TEXT.spelling("") + token for token in tokens]
     elif target.form is Form.NUMBER and NUMBER.fullmatch(value):
         exact.append(target.ordered(float(value)))
     elif target.form is Form.DATE and (moment := calendar_date(value)):
@@ -111,7 +115,8 @@ class Batch:
     boxes: list[Box] = field(default_factory=list)
 
     def add_nodes(self, node_ids: Sequence[int]) -> None:
-        dataverses = list(Dataverse.objects.filter(pk__in=node_ids, parent__isnull=False))  # the root is no result
+        # Neither the root nor what is in the trash is a result.
+        dataverses = list(Dataverse.objects.filter(pk__in=node_ids, parent__isnull=False, deleted_at=None))
         datasets = list(Dataset.objects.filter(pk__in=node_ids).select_related("draft", "released"))
         histories = find_files(set(node_ids) - {node.pk for node in (*dataverses, *datasets)}).values()
         self._governing = governing_ids_of([*dataverses, *datasets, *(history.file for history in histories)])

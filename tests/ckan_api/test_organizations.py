@@ -229,7 +229,8 @@ def test_deletion_waits_until_nothing_live_is_inside(founder, org):
     founder.organization_delete(id=inner)
     founder.organization_delete(id=org)
     founder.refused("organization_patch", 409, id=inner, state="active")
-    founder.refused("package_patch", 409, id=package["id"], state="active", private=False)
+    for private in (False, True):
+        founder.refused("package_patch", 409, id=package["id"], state="active", private=private)
 
 
 def test_one_in_the_trash_is_hidden_and_takes_nothing_until_it_is_restored(founder, org, public, guest, admin, dataset):
@@ -238,6 +239,7 @@ def test_one_in_the_trash_is_hidden_and_takes_nothing_until_it_is_restored(found
     public.refused("organization_show", 404, id=org)
     assert founder.organization_show(id=org)["state"] == "deleted"
     assert founder.organization_list() == founder.organization_list_for_user() == names(guest) == []
+    assert search(founder.api)["total_count"] == 0
     assert search(founder.api)["items"] == data(founder.api.get("dataverses/root/contents")) == []
     assert guest.get(f"dataverses/{org}").status_code in (401, 403)
     founder.refused("package_create", 409, name="new", owner_org=org)
@@ -258,3 +260,9 @@ def test_a_purge_frees_the_name_and_leaves_the_packages(root, org):
     root.refused("organization_show", 404, id=org)
     assert root.package_show(id=package["id"])["owner_org"] is None
     assert root.group_create(name=org)["name"] == org
+
+
+def test_a_word_of_its_title_does_not_find_all_of_its_packages(founder, org, public):
+    founder.new_package(org, title="Lake levels")
+    founder.new_package(org, title="River levels")
+    assert [one["title"] for one in public.package_search(q="rivers")["results"]] == ["River levels"]

@@ -54,7 +54,7 @@ def test_a_name_alone_is_enough_and_grants_no_licence(editor, lab, admin):
     assert ("license" in version, version["termsOfUse"]) == (False, "No licence has been specified.")
     assert values_of(version) == {
         "title": "ferries",
-        "author": [{"authorName": f"Test {editor.api.identifier[1:]}", "authorAffiliation": f"The {lab}"}],
+        "author": [{"authorName": f"Test {editor.api.identifier[1:]}"}],
         "datasetContact": [{"datasetContactEmail": "lab@example.org"}],
         "dsDescription": [{"dsDescriptionValue": "N/A"}],
         "subject": ["N/A"],
