@@ -47,6 +47,7 @@ INSTALLED_APPS = [
     "apps.savedsearches",
     "apps.operations",
     "apps.ckan_api",
+    "apps.web",
     "apps.admin_site",
     "apps.admin_site.config.OperatorAdminConfig",
     "django.contrib.auth",
@@ -82,12 +83,12 @@ TEMPLATES = [
     }
 ]
 
-# Django admin. Its middleware runs inside admin_middleware, where these checks do not look.
+# Sessions, for the pages and Django admin. Their middleware runs where these checks do not look.
 SILENCED_SYSTEM_CHECKS = ["admin.E408", "admin.E409", "admin.E410"]
-AUTHENTICATION_BACKENDS = ["apps.admin_site.sign_in.SuperuserBackend"]
+AUTHENTICATION_BACKENDS = ["apps.users.sessions.SessionBackend"]
 LOGIN_REDIRECT_URL = "admin:index"
 SESSION_COOKIE_AGE = 12 * 3600
-SESSION_COOKIE_PATH = CSRF_COOKIE_PATH = "/admin/"
+CSRF_FAILURE_VIEW = "apps.web.protocol.errors.csrf_failure"
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SITE_URL.startswith("https:")
 CSRF_TRUSTED_ORIGINS = [CONFIGURED_SITE_URL] if CONFIGURED_SITE_URL else []
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"

@@ -19,5 +19,7 @@ urlpatterns = [
     path("admin/", admin.site.urls),
     path("admin", RedirectView.as_view(pattern_name="admin:index")),
     path("healthz", healthz),
+    path("", include("apps.web.urls")),
     path("", RedirectView.as_view(pattern_name="docs")),
 ]
+handler404 = "apps.web.protocol.views.unknown_page"

@@ -105,7 +105,7 @@ def test_behind_an_https_proxy_cookies_are_secure_and_only_the_sites_origin_may_
 
     assert post("https://other.example.org").status_code == 403
     cookies = {(c.name, c.secure, c.path) for c in post("https://data.example.org").cookies.jar}
-    assert cookies == {("csrftoken", True, "/admin/"), ("sessionid", True, "/admin/")}
+    assert cookies == {("csrftoken", True, "/"), ("sessionid", True, "/")}
 
 
 def test_the_commands_create_a_superuser_and_change_a_password(admin, monkeypatch):

@@ -3,6 +3,7 @@
 import re
 from urllib.parse import urljoin, urlsplit
 
+import httpx
 from django.urls import resolve
 
 # Each of these includes the one above it. The roles are held on the dataverse {lab}.
@@ -38,6 +39,18 @@ class Row:
 
     def send(self, api, names):
         return api.request(self.method, urljoin(api.url, _filled(self.path, names)), **_filled(self.request, names))
+
+
+class PageRow(Row):
+    """A page, asked for as a browser would: with the caller's session and a CSRF token, or the private URL's token."""
+
+    def send(self, api, names):
+        cookies = f"csrftoken={'t' * 32}; sessionid={names['sessions'].get(api.identifier, '')}"
+        url = httpx.URL(urljoin(api.url, _filled(self.path, names)))
+        if api.token == names["preview_token"]:
+            url = url.copy_add_param("previewToken", api.token)
+        headers = {"Cookie": cookies, "X-CSRFToken": "t" * 32}
+        return api.using(None).request(self.method, url, headers=headers, **_filled(self.request, names))
 
 
 def action(called, allowed, /, **given):

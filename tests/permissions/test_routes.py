@@ -80,8 +80,9 @@ def routes(patterns, prefix=""):
 
 
 def methods_of(view):
-    """Only the views of an API tell their methods. The others are pages."""
-    return [method for method in METHODS if hasattr(view.cls, method.lower())] if hasattr(view, "cls") else ["GET"]
+    if hasattr(view, "cls"):
+        return [method for method in METHODS if hasattr(view.cls, method.lower())]
+    return getattr(view, "methods", ["GET"])
 
 
 def test_every_route_has_a_row_and_every_row_a_route():

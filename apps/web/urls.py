@@ -1,0 +1,5 @@
+from apps.web.views import site
+
+urlpatterns = [
+    *site.routes,
+]
