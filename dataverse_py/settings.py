@@ -131,6 +131,8 @@ CORS_ALLOW_HEADERS = (
     *default_headers,
     "x-dataverse-key",
     "x-ckan-api-key",
+    "x-api-key",
+    "x-fields",
     "x-dataverse-unblock-key",
     "range",
     "if-none-match",

@@ -4,19 +4,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from apps.community.models.activities import Subject
 from apps.community.models.follows import Follow
 from apps.community.models.topics import Topic
-from apps.community.seen_datasets import seen_unpublished
+from apps.community.seen_datasets import seen_datasets
 from apps.core.errors import Invalid
 from apps.core.events import Verb, record_event
 from apps.core.principal import Principal, require_superuser, require_user
 from apps.datasets.models import Dataset, Standing
 from apps.dataverses.models import Dataverse
 from apps.packages.organizations import organizations
-from apps.packages.repositories import with_versions
 from apps.roles.permissions import Permission
 from apps.roles.rule import require
 from apps.users.models import User
@@ -73,13 +72,8 @@ class Followees:
         return self
 
     def datasets(self) -> QuerySet[Dataset]:
-        seen = Q(released__isnull=False) | seen_unpublished(self.principal, dataset="pk", owner="parent_id")
-        return (
-            with_versions()
-            .filter(seen, followers__follower=self.user)
-            .exclude(standing=Standing.DELETED)
-            .order_by("pk")
-        )
+        followed = seen_datasets(self.principal).filter(followers__follower=self.user)
+        return followed.exclude(standing=Standing.DELETED).order_by("pk")
 
     def organizations(self) -> QuerySet[Dataverse]:
         return organizations().filter(followers__follower=self.user).order_by("pk")

@@ -1,10 +1,12 @@
 """The permission rule as a filter on rows that name a dataset, anywhere in the tree."""
 
-from django.db.models import F, Q
+from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Length
 
 from apps.core.principal import Principal
+from apps.datasets.models import Dataset
 from apps.dataverses.models import Dataverse
+from apps.packages.repositories import with_versions
 from apps.roles.permissions import Permission
 from apps.roles.rule import assignments_of
 from apps.tree.models import Kind
@@ -26,3 +28,9 @@ def seen_unpublished(principal: Principal, *, dataset: str, owner: str) -> Q:
             if parent_id in reached:
                 reached.add(pk)
     return Q(**{f"{owner}__in": reached}) | Q(**{f"{dataset}__in": granting.values("node_id")})
+
+
+def seen_datasets(principal: Principal) -> QuerySet[Dataset]:
+    """The public ones, and the others that the principal may see, of any standing."""
+    unpublished = seen_unpublished(principal, dataset="pk", owner="parent_id")
+    return with_versions().filter(Q(released__isnull=False) | unpublished)

@@ -1,11 +1,19 @@
 """Filters that refuse a value which they cannot read, where django-filter's own would ignore it."""
 
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
+import orjson
 from django import forms
-from django_filters import Filter, TypedChoiceFilter
+from django.db import connection
+from django.db.models import Expression, F, Q, QuerySet
+from django.db.models.expressions import RawSQL
+from django_filters import ChoiceFilter, Filter, FilterSet, TypedChoiceFilter
 from django_filters.fields import IsoDateTimeField
+
+from apps.core.errors import InvalidFields
+from apps.core.text import as_uuid
 
 BOOLEANS = [(word, word) for plain in ("true", "false") for word in (plain, plain.title(), plain.upper())]
 
@@ -36,3 +44,35 @@ def moment_filter(column: str, lookup: str) -> Filter:
     made = Filter(column, lookup, help_text="A date or time in ISO form.")
     made.field_class = MomentField
     return made
+
+
+def sort_filter(orders: Mapping[str, Expression | F]) -> Filter:
+    """Takes a name, with - before it for the greatest first. The newest comes first among equals."""
+
+    def sort(rows: QuerySet[Any], name: str, given: str) -> QuerySet[Any]:
+        order = orders[given.removeprefix("-")]
+        return rows.order_by(order.desc() if given.startswith("-") else order.asc(), "-pk")
+
+    names = [sign + name for name in orders for sign in ("", "-")]
+    message = {"invalid_choice": f"Must be one of: {', '.join(names)}."}
+    return ChoiceFilter(choices=[(name, name) for name in names], method=sort, error_messages=message)
+
+
+def applied(filters: FilterSet) -> Any:
+    """The rows that are left. Each value that cannot be read is reported under its name."""
+    if not filters.is_valid():
+        raise InvalidFields({name: list(problems) for name, problems in filters.errors.items()})
+    return filters.qs
+
+
+def named_by(reference: str, column: str) -> Q:
+    """The row with this UUID, or with this name in the column."""
+    given = as_uuid(reference)
+    return Q(uuid=given) if given else Q(**{f"{column}__iexact": reference})
+
+
+def among(ids: Sequence[int]) -> RawSQL:
+    """For an `in` lookup. The ids go as one parameter, since there may be more than SQLite takes."""
+    if connection.vendor == "sqlite":
+        return RawSQL("SELECT value FROM json_each(%s)", [orjson.dumps(ids).decode()])
+    return RawSQL("SELECT unnest(%s::bigint[])", [list(ids)])

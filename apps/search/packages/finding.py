@@ -1,7 +1,7 @@
 """The search for packages: what the caller asks for, within what the caller may see."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from apps.core import limits
 from apps.core.errors import Invalid
@@ -10,6 +10,7 @@ from apps.datasets.models import Dataset, DatasetVersion, Standing
 from apps.packages.repositories import with_versions
 from apps.roles.viewer import Viewer
 from apps.search.documents import unpublished_versions
+from apps.search.engines import current_engine
 from apps.search.engines.interface import Found, Request
 from apps.search.fields import PUBLIC, governed_by
 from apps.search.indexing import catch_up
@@ -77,6 +78,17 @@ def search_packages(principal: Principal, search: PackageSearch) -> PackageResul
     found = ordered_search(request, search.order)
     counted = {name: _facet_values(request, found, facet, size) for name, facet in facets.items()}
     return PackageResults(found.total, list(_checked(viewer, found.hits)), counted, complete)
+
+
+def matching_ids(principal: Principal, search: PackageSearch) -> list[int]:
+    """Of every match, the best first, for a caller that narrows them to what the principal may see now."""
+    catch_up()
+    filters = [*_within_reach(Viewer(principal), search), *search.filters]
+    request = Request(query=search.query, filters=filters, rows=limits.SEARCH_PAGE)
+    found = current_engine().search(request)
+    if found.total > len(found.hits):
+        found = current_engine().search(replace(request, rows=found.total))
+    return [node_of(number) for number, _ in found.hits]
 
 
 def _within_reach(viewer: Viewer, search: PackageSearch) -> Sequence[Query]:
