@@ -2,8 +2,10 @@
 
 from datetime import UTC, date
 
+from exporters.coverage import Period, periods
 from exporters.plugin import Exporter
 from exporters.records import Fields, VersionRecord
+from exporters.study import rights
 from exporters.xmlwriter import Document, Element, clean
 
 _DC = "http://purl.org/dc/elements/1.1/"
@@ -11,27 +13,9 @@ _DCTERMS = "http://purl.org/dc/terms/"
 _OAI_DC = "http://www.openarchives.org/OAI/2.0/oai_dc/"
 _OAI_DC_SCHEMA = "http://www.openarchives.org/OAI/2.0/oai_dc.xsd"
 
-# The other terms say where the data are kept and how complete they are, not what one may do with them.
-_RIGHTS = (
-    "termsOfUse",
-    "confidentialityDeclaration",
-    "specialPermissions",
-    "restrictions",
-    "citationRequirements",
-    "depositorRequirements",
-    "conditions",
-    "disclaimer",
-    "termsOfAccess",
-)
-
 # Dataverse names the element after the relation, though DCMI defines no such terms. Listing them keeps a
 # site's own additions to the vocabulary from becoming element names.
 _RELATIONS = frozenset({"IsCitedBy", "Cites", "IsSupplementTo", "IsSupplementedBy", "IsReferencedBy", "References"})
-
-_PERIODS = {
-    "timePeriodCovered": ("timePeriodCoveredStart", "timePeriodCoveredEnd"),
-    "dateOfCollection": ("dateOfCollectionStart", "dateOfCollectionEnd"),
-}
 
 
 def _render_dcterms(record: VersionRecord) -> bytes:
@@ -52,7 +36,7 @@ def _render_dcterms(record: VersionRecord) -> bytes:
     root.add_each("dcterms:spatial", _places(fields))
     if record.license:
         root.add("dcterms:license", record.license.name)
-    root.add_each("dcterms:rights", _rights(record))
+    root.add_each("dcterms:rights", rights(record))
     return root.finish()
 
 
@@ -63,11 +47,11 @@ def _render_oai_dc(record: VersionRecord) -> bytes:
     root.add_each("dc:relation", map(_reference, fields.groups("publication")))
     root.add("dc:date", _iso(record.citation_date or _publication_date(record)))
     root.add("dc:type", "Dataset")
-    root.add_each("dc:coverage", [f"{start}/{end}" for start, end in _periods(fields) if start or end])
+    root.add_each("dc:coverage", [period.interval() for period in _periods(fields)])
     root.add_each("dc:coverage", _places(fields))
     if record.license:
         root.add_each("dc:rights", [record.license.name, record.license.uri])
-    root.add_each("dc:rights", _rights(record))
+    root.add_each("dc:rights", rights(record))
     return root.finish()
 
 
@@ -106,21 +90,13 @@ def _reference(publication: Fields) -> str:
     return ", ".join(text for part in parts if (text := clean(publication.text(part))))
 
 
-def _periods(fields: Fields) -> list[tuple[str, str]]:
-    return [
-        (clean(period.text(start)), clean(period.text(end)))
-        for field, (start, end) in _PERIODS.items()
-        for period in fields.groups(field)
-    ]
+def _periods(fields: Fields) -> list[Period]:
+    return periods(fields, "timePeriodCovered") + periods(fields, "dateOfCollection")
 
 
 def _places(fields: Fields) -> list[str]:
     parts = ("city", "state", "country", "otherGeographicCoverage")
     return [place.text(part) for place in fields.groups("geographicCoverage") for part in parts]
-
-
-def _rights(record: VersionRecord) -> list[str]:
-    return [record.terms.get(name, "") for name in _RIGHTS]
 
 
 DCTERMS = Exporter(

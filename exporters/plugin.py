@@ -26,6 +26,7 @@ class Exporter:
     render: Callable[[VersionRecord], bytes | Iterable[bytes]]
     harvestable: bool = False
     visible: bool = True
+    names_owners: bool = False  # asks for `record.owners`, at the price of a query even when the output is cached
     xml_namespace: str = ""
     xml_schema_location: str = ""
     xml_schema_version: str = ""

@@ -1,7 +1,7 @@
 """The plain data that an exporter receives. Later releases add attributes and never remove one."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any
 
@@ -120,6 +120,34 @@ class FileRecord:
     table_reason: str | None = None  # why it failed
     table_notes: Sequence[str] | None = None
     revision: int = 1
+    embargoed: bool = False  # today
+    is_link: bool = False  # its bytes are elsewhere, so it has no size and no checksum
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class FileGroup:
+    """The files of a version that are alike in type and access."""
+
+    content_type: str
+    count: int
+    size: int
+    restricted: bool = False
+    embargo_until: date | None = None
+    embargoed: bool = False  # today
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LanguageRecord:
+    name: str
+    code: str = ""  # of ISO 639-3: fra
+    tag: str = ""  # of BCP 47: fr
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class DataverseRecord:
+    name: str
+    page_url: str
+    description: str = ""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -162,3 +190,18 @@ class VersionRecord:
     deaccession_reason: str = ""
     deaccession_url: str = ""
     revision: int = 1
+    site_url: str = ""
+    page_url: str = ""  # of the dataset
+    file_groups: Iterable[FileGroup] = ()  # a summary that takes one query, however many files there are
+    languages: Sequence[LanguageRecord] = ()
+    owners: Sequence[DataverseRecord] = ()  # the published ones, root first; only if the exporter `names_owners`
+    linked_metadata: Mapping[str, Any] = field(default_factory=dict)  # the same values as JSON-LD, with `@context`
+
+    @property
+    def number(self) -> str:
+        return "DRAFT" if self.major is None else f"{self.major}.{self.minor}"
+
+    @property
+    def year(self) -> int:
+        """The one that citations give."""
+        return (self.citation_date or self.updated_at).year

@@ -53,6 +53,12 @@ class Element:
         for text in texts:
             self.add(tag, text, **attributes)
 
+    def drop_empty_children(self) -> None:
+        """Remove the children that were opened and then got no text, attribute or child."""
+        for child in list(self._element):
+            if not (len(child) or child.text or child.attrib):
+                self._element.remove(child)
+
     def _append(self, tag: str, text: str, attributes: Mapping[str, str]) -> etree._Element:
         element = etree.SubElement(self._element, self._names[tag])
         if text:

@@ -1,21 +1,34 @@
-"""Runs an exporter on a version, through a cache whose key holds everything that the output depends on."""
+"""Runs an exporter on a version, through a cache whose key holds everything that the output depends on.
 
-from collections.abc import Hashable, Iterator
+The caller has checked that the version may be seen: the output is the same for everyone.
+"""
+
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from threading import Lock
+from urllib.parse import urlencode
 
 from cachetools import LRUCache
+from django.conf import settings
 from django.utils import timezone
 
 from apps.core.errors import Refused, quoted
+from apps.core.paging import Page
 from apps.core.site_cache import site_revision
-from apps.core.site_settings import EXCLUDE_EMAIL
 from apps.datasets.models import Dataset, DatasetVersion
-from apps.datasets.records import version_record
+from apps.datasets.records import dataverse_record, export_record
+from apps.datasets.repositories import DRAFT
+from apps.dataverses.repositories import dataverses_above
+from apps.files.records import VersionFiles
 from exporters.pieces import whole_if_small
 from exporters.plugin import installed_exporters
+from exporters.schema_org import dataset_json_ld
 
 CACHE_BYTES = 24 * 2**20
+EMBEDDED_FILES = 100
+
+# With these escaped, no text can end the script element that holds it or open a comment there.
+_IN_SCRIPT = str.maketrans({"<": "\\u003c", ">": "\\u003e", "&": "\\u0026"})
 
 _cache: LRUCache[Hashable, bytes] = LRUCache(CACHE_BYTES, getsizeof=len)
 _cache_lock = Lock()
@@ -28,17 +41,42 @@ class Export:
 
 
 def export_version(dataset: Dataset, version: DatasetVersion, name: str) -> Export:
-    """The caller has checked that the version may be seen: the output is the same for everyone."""
     exporter = installed_exporters().get(name)
     if exporter is None:
         raise Refused(f"Export Failed: there is no exporter {quoted(name)}. Use {', '.join(installed_exporters())}.")
+    above = dataverses_above(dataset) if exporter.names_owners else []
+    owners = tuple(dataverse_record(owner) for owner in above if owner.is_published)
+    content = _cached(
+        (name, owners), dataset, version, lambda: exporter.pieces(export_record(dataset, version, owners))
+    )
+    return Export(exporter.media_type, content)
+
+
+def embedded_json_ld(dataset: Dataset, version: DatasetVersion) -> str:
+    """The schema.org export with its first files only, escaped so that it is safe inside a script element."""
+    files = VersionFiles(dataset, version, Page(limit=EMBEDDED_FILES))
+    content = _cached("embedded", dataset, version, lambda: dataset_json_ld(export_record(dataset, version), files))
+    return (content if isinstance(content, bytes) else b"".join(content)).decode().translate(_IN_SCRIPT)
+
+
+def export_url(dataset: Dataset, version: DatasetVersion, name: str) -> str:
+    """That of the newest release names no version, as in Dataverse."""
+    query = {"exporter": name, "persistentId": str(dataset.pid)}
+    if version.pk != dataset.released_id:
+        query["version"] = DRAFT if version.is_draft else version.number
+    return f"{settings.SITE_URL}/api/datasets/export?{urlencode(query, safe=':/')}"
+
+
+def _cached(
+    form: Hashable, dataset: Dataset, version: DatasetVersion, render: Callable[[], Iterator[bytes]]
+) -> bytes | Iterator[bytes]:
     # The day is part of it because embargoes end with no write.
-    key = (name, dataset.uuid, dataset.revision, version.pk, site_revision(), timezone.now().date())
+    key = (form, dataset.uuid, dataset.revision, version.pk, site_revision(), timezone.now().date())
     with _cache_lock:
         content: bytes | Iterator[bytes] | None = _cache.get(key)
     if content is None:
-        content = whole_if_small(exporter.pieces(version_record(dataset, version, emails=not EXCLUDE_EMAIL())))
+        content = whole_if_small(render())
         if isinstance(content, bytes):
             with _cache_lock:
                 _cache[key] = content
-    return Export(exporter.media_type, content)
+    return content

@@ -1,23 +1,29 @@
 """Builds the plain records from which the API's answers and every export are made."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
 
 from django.conf import settings
 from django.db.models import QuerySet
 
+from apps.core.pages import dataset_page, dataverse_page
+from apps.core.site_settings import EXCLUDE_EMAIL
 from apps.datasets.citations import citation_date, cite
 from apps.datasets.licensing import all_licenses
 from apps.datasets.models import Dataset, DatasetVersion, License, State
 from apps.datasets.pids import Pid
+from apps.dataverses.models import Dataverse
 from apps.dataverses.repositories import publisher
-from apps.files.records import VersionFiles
+from apps.files.records import FileGroups, VersionFiles
+from apps.metadatablocks.linked_data import linked_terms
 from apps.metadatablocks.native_form import without_emails, write_blocks
 from apps.metadatablocks.repositories import current_schema
 from apps.tabular.records import PublicTables
 from apps.tree.models import Node
-from exporters.records import DatasetRecord, Fields, LicenseRecord, VersionRecord
+from exporters.records import DatasetRecord, DataverseRecord, Fields, LanguageRecord, LicenseRecord, VersionRecord
 
 
 class ListedDataverse(NamedTuple):
@@ -70,6 +76,36 @@ def version_record(dataset: Dataset, version: DatasetVersion, *, emails: bool) -
         deaccession_url=version.deaccession_url,
         revision=version.revision,
     )
+
+
+def export_record(dataset: Dataset, version: DatasetVersion, owners: Sequence[DataverseRecord] = ()) -> VersionRecord:
+    """The same for every caller, and with what only exporters need."""
+    schema, emails = current_schema(), not EXCLUDE_EMAIL()
+    record = version_record(dataset, version, emails=emails)
+    terms, context = linked_terms(schema, version.metadata if emails else without_emails(schema, version.metadata))
+    return replace(
+        record,
+        site_url=settings.SITE_URL,
+        page_url=dataset_page(record.dataset.pid),
+        file_groups=FileGroups(version),
+        languages=[_language_record(name) for name in record.metadata.texts("language")],
+        owners=owners,
+        linked_metadata=terms | {"@context": context},
+    )
+
+
+def dataverse_record(dataverse: Dataverse) -> DataverseRecord:
+    page_url = dataverse_page(dataverse.alias)
+    return DataverseRecord(name=dataverse.name, page_url=page_url, description=dataverse.description)
+
+
+def _language_record(name: str) -> LanguageRecord:
+    """The vocabulary has a language's codes as its identifier and alternates."""
+    term = current_schema().fields["language"].term(name)
+    spellings = (term.identifier, *term.alternates) if term else ()
+    codes = [spelling for spelling in spellings if re.fullmatch("[a-z]{2,3}", spelling)]
+    code = next((code for code in codes if len(code) == 3), "")
+    return LanguageRecord(name=name, code=code, tag=min(codes, key=len, default=""))
 
 
 def _license_record(license: License) -> LicenseRecord:

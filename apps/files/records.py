@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from django.conf import settings
-from django.db.models import QuerySet
+from django.db.models import Count, QuerySet, Sum
+from django.utils import timezone
 
 from apps.core.paging import EVERYTHING, Page
 from apps.datasets.models import Dataset, DatasetVersion
@@ -13,7 +15,7 @@ from apps.files.entries import entries_of
 from apps.files.media_types import friendly_type
 from apps.files.models import FileEntry
 from apps.files.storage import storage_identifier
-from exporters.records import FileRecord
+from exporters.records import FileGroup, FileRecord
 
 BATCH = 2000
 # Each attribute of a record that is a column as it stands.
@@ -55,9 +57,36 @@ class VersionFiles:
         return file_records(self.dataset, entries, streamed=not few)
 
 
+@dataclass(frozen=True)
+class FileGroups:
+    """A version's files by type and access. The first pass is one query, and later ones are free."""
+
+    version: DatasetVersion
+
+    def __iter__(self) -> Iterator[FileGroup]:
+        return iter(self._groups if self.version.file_count else ())
+
+    @cached_property
+    def _groups(self) -> list[FileGroup]:
+        alike, today = ("file__content_type", "restricted", "file__embargo_until"), timezone.now().date()
+        rows = entries_of(self.version).values_list(*alike).annotate(Count("pk"), Sum("file__size")).order_by(*alike)
+        return [
+            FileGroup(
+                content_type=content_type,
+                restricted=restricted,
+                embargo_until=until,
+                embargoed=until is not None and today < until,
+                count=count,
+                size=int(size),
+            )
+            for content_type, restricted, until, count, size in rows
+        ]
+
+
 def file_records(dataset: Dataset, entries: QuerySet[FileEntry], *, streamed: bool = False) -> Iterator[FileRecord]:
     """`streamed` bounds memory, at the price of a cursor's extra round trips."""
     accepts_requests = bool(dataset.released and dataset.released.file_access_request)
+    today = timezone.now().date()
     rows = entries.values_list("file__storage_key", *COLUMNS.values())
     for key, *values in rows.iterator(BATCH) if streamed else rows:
         columns: dict[str, Any] = dict(zip(COLUMNS, values, strict=True))
@@ -67,6 +96,8 @@ def file_records(dataset: Dataset, entries: QuerySet[FileEntry], *, streamed: bo
             download_url=f"{settings.SITE_URL}/api/access/datafile/{columns['id']}",
             storage_identifier=storage_identifier(key),
             accepts_access_requests=accepts_requests,
+            embargoed=columns["embargo_until"] is not None and today < columns["embargo_until"],
+            is_link=not key,
         )
 
 

@@ -1,0 +1,50 @@
+"""The times and places that a dataset covers."""
+
+import re
+from typing import NamedTuple
+
+from exporters.records import Fields
+from exporters.text import distinct, joined
+from exporters.xmlwriter import clean
+
+_DEGREES = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+_EDGES = {"westLongitude": 180, "eastLongitude": 180, "southLatitude": 90, "northLatitude": 90}
+
+
+class Period(NamedTuple):
+    """Either end may be missing."""
+
+    start: str
+    end: str
+
+    def interval(self, unknown: str = "") -> str:
+        return f"{self.start or unknown}/{self.end or unknown}"
+
+
+class Box(NamedTuple):
+    west: str
+    east: str
+    south: str
+    north: str
+
+
+def periods(fields: Fields, field: str) -> list[Period]:
+    """Of timePeriodCovered or dateOfCollection."""
+    found = (Period(clean(one.text(f"{field}Start")), clean(one.text(f"{field}End"))) for one in fields.groups(field))
+    return [period for period in found if any(period)]
+
+
+def places(fields: Fields) -> list[str]:
+    """Each on one line, from the city outwards."""
+    parts = ("city", "state", "country", "otherGeographicCoverage")
+    return distinct(*(joined(", ", *map(place.text, parts)) for place in fields.groups("geographicCoverage")))
+
+
+def boxes(fields: Fields) -> list[Box]:
+    """Those with all four edges."""
+    found = (Box(*(clean(box.text(edge)) for edge in _EDGES)) for box in fields.groups("geographicBoundingBox"))
+    return [box for box in found if all(map(_is_within, box, _EDGES.values()))]
+
+
+def _is_within(degrees: str, bound: int) -> bool:
+    return bool(_DEGREES.fullmatch(degrees)) and abs(float(degrees)) <= bound
