@@ -45,6 +45,7 @@ INSTALLED_APPS = [
     "apps.links",
     "apps.search",
     "apps.savedsearches",
+    "apps.harvesting",
     "apps.operations",
     "apps.ckan_api",
     "apps.web",

@@ -12,6 +12,7 @@ urlpatterns = [
     path("api/admin/", include("apps.admin_api.urls")),
     path("", include("apps.sword_api.urls")),
     path("", include("apps.ckan_api.urls")),
+    path("", include("apps.oai.urls")),
     path("api/", include("apps.udata_api.urls")),
     path("api/openapi", SpectacularAPIView.as_view(), name="schema"),
     path("api/docs", SpectacularSwaggerView.as_view(url_name="schema"), name="docs"),

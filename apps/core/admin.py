@@ -34,6 +34,8 @@ MEANINGS = {
     site_settings.API_TERMS.name: "The terms of use that the API shows.",
     site_settings.PID_AUTHORITY.name: "The prefix of new DOIs.",
     site_settings.PID_SHOULDER.name: "What follows the prefix in new DOIs.",
+    site_settings.OAI_ENABLED.name: "Whether the OAI-PMH server answers harvesters.",
+    site_settings.SYSTEM_EMAIL.name: "The address that harvesters are given as the contact.",
     site_settings.BLOCKED_ENDPOINTS.name: "The API routes that are blocked, such as admin,builtin-users.",
     site_settings.BLOCKED_POLICY.name: "How they are blocked: localhost-only, unblock-key, drop or allow.",
     site_settings.BLOCKED_KEY.name: "The key that opens blocked routes under the policy unblock-key.",

@@ -43,7 +43,7 @@ class Verb(StrEnum):
 
 
 # Views of the log that are written with the event, because they keep what its subject was like just then. They belong
-# to higher layers, so each adds itself at start-up. There is one: apps/community/activities/recording.py.
+# to higher layers, so each adds itself at start-up. They are those of community, harvesting and dois.
 PROJECTIONS: list[Callable[[Principal, Event], None]] = []
 
 

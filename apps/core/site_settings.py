@@ -87,6 +87,10 @@ PID_AUTHORITY = SiteSetting(
     ":Authority", "10.5072", _matching(r"10(\.[0-9]{1,9}){1,4}", "a DOI prefix such as 10.5072")
 )
 PID_SHOULDER = SiteSetting(":Shoulder", "FK2/", _matching(r"([\w.-]{1,20}/?)?", "a short word such as FK2/"))
+OAI_ENABLED = SiteSetting(":OAIServerEnabled", True, _boolean)
+SYSTEM_EMAIL = SiteSetting(
+    ":SystemEmail", "", _matching(r"([^<>@]*<)?[^\s<>@]+@[\w-]+(\.[\w-]+)+>?", "an email address")
+)
 BLOCKED_ENDPOINTS = SiteSetting[tuple[str, ...]](":BlockedApiEndpoints", (), _paths)
 BLOCKED_POLICY = SiteSetting(
     ":BlockedApiPolicy",

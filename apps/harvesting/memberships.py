@@ -55,7 +55,9 @@ def place_items() -> bool:
         for item_id, lineage in lineages.items()
     }
     aliases = dict(dataverses_with_sets().filter(pk__in=set().union(*holders.values())).values_list("pk", "alias"))
-    wanted = {(item_id, DATAVERSE_SPEC + aliases[pk]) for item_id in holders for pk in holders[item_id] & aliases.keys()}
+    wanted = {
+        (item_id, DATAVERSE_SPEC + aliases[pk]) for item_id, ids in holders.items() for pk in ids if pk in aliases
+    }
     _settle(item_ids, wanted, OF_DATAVERSES, Stage.QUERIES)
     return len(item_ids) < BATCH
 

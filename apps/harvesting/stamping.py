@@ -17,6 +17,7 @@ from django.utils import timezone
 from apps.core.errors import Unavailable
 from apps.core.exclusion import one_at_a_time
 from apps.core.principal import Principal, require_superuser
+from apps.core.site_cache import refresh_site
 from apps.datasets.models import Dataset
 from apps.datasets.pids import parse_pid
 from apps.files.models import DataFile
@@ -48,7 +49,9 @@ def catch_up(seconds: float = BACKGROUND_SECONDS, *, queries_matter: bool = True
         while stamped and not (matched := _match_batch()) and queries_matter and time.monotonic() < until:
             time.sleep(0.01)
     with one_at_a_time(LOCK):
-        return Progress(timezone.now(), stamped and (matched or not queries_matter))
+        at = timezone.now()
+    refresh_site()  # a change of the settings may have just been stamped
+    return Progress(at, stamped and (matched or not queries_matter))
 
 
 def restamp_everything(principal: Principal) -> None:

@@ -11,6 +11,8 @@ from pathlib import Path
 from django.conf import settings
 
 from apps.core.errors import Unavailable
+from apps.harvesting.changes import note_unannounced_changes
+from apps.harvesting.stamping import catch_up as stamp_harvested_records
 from apps.operations.queue import prune_finished_tasks, recover_abandoned_tasks
 from apps.search.indexing import BACKGROUND_BATCH, catch_up
 
@@ -50,6 +52,8 @@ def _complain(message: str, period: int) -> None:
 # Each chore runs when the worker starts, and then after so many seconds. With nothing to do, it must only read.
 CHORES: dict[Callable[[], object], float] = {
     keep_index_current: 0.5,
+    note_unannounced_changes: 86_400,
+    stamp_harvested_records: 1,
     recover_abandoned_tasks: 5,
     prune_finished_tasks: 600,
     remove_stale_temporary_files: 3600,

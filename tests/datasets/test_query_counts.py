@@ -7,7 +7,7 @@ from tests.support.rows import add_file_rows, grant
 # A superuser skips the permission queries, so a curator is counted too.
 CALLERS = ["superuser", "curator"]
 QUERIES = {
-    "publish": (21, 24),
+    "publish": (22, 25),
     "show": (4, 4),
     "download": (3, 3),
     "download a restricted file": (3, 8),

@@ -37,6 +37,7 @@ def add_one_of_each(admin, pages):
     pages.save("groups/shibgroup/add/", name=MARKUP, attribute="o", pattern=MARKUP)
     pages.save("users/authprovider/add/", key=name, factory="shib", title=MARKUP)
     pages.save("community/topic/add/", name=name, title=MARKUP, description=MARKUP)
+    pages.save("harvesting/oaiset/add/", name=name, definition=f'"{MARKUP}"', description=MARKUP)
     (elsewhere,) = pages.suggestions("dataverse", admin.create_dataverse())
     pages.save("links/link/add/", node=dataset, shown_in=elsewhere)
     pages.save("savedsearches/savedsearch/add/", query=f'"{name} <b>"', filter_queries="title:x", link_into=elsewhere)

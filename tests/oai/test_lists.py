@@ -129,6 +129,7 @@ def test_a_harvest_is_asked_to_wait_while_a_backlog_is_stamped(oai, published, m
     pids = {published()[1] for _ in range(3)}
     response = oai.send("ListIdentifiers", **DC)
     assert (response.status_code, response.headers["Retry-After"]) == (503, "30")
+    monkeypatch.setattr(verbs, "CATCH_UP_SECONDS", 60)
     assert oai.live() == pids
 
 
