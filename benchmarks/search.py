@@ -5,17 +5,16 @@ From the root of a clone, with requirements-dev.txt installed:  python -m benchm
 
 import argparse
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
 from benchmarks.corpus import TENTH, WORDS
+from benchmarks.sites import scratch_site, seed
 from tests.support.api import data
-from tests.support.servers import installation
 
-ROUNDS = 30
+ROUNDS, LABS = 30, 50
 # Each round of a kind asks for something else, where it can.
 SEARCHES = {
     "everything": lambda n: {"q": "*"},
@@ -56,9 +55,9 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--datasets", type=int, default=100_000)
     count = parser.parse_args().datasets
-    with tempfile.TemporaryDirectory() as folder, installation(Path(folder)) as site:
+    with tempfile.TemporaryDirectory() as folder, scratch_site(Path(folder) / "site") as site:
         site.run("setup").check_returncode()
-        subprocess.run([sys.executable, "-m", "benchmarks.corpus", str(count)], env=site.environment, check=True)
+        seed(site, "--datasets", *[count // LABS] * LABS)
         ran, seconds = timed(site.run, "reindex")
         ran.check_returncode()
         met = [verdict(f"Reindex of {count:,} datasets", seconds, "s", 180)]

@@ -53,19 +53,24 @@ class Installation:
         self.environment |= environment
         self.process = None
 
-    def run(self, *arguments):
+    def run(self, *arguments, timeout=300):
         command = [sys.executable, "-m", "dataverse_py", *map(str, arguments)]
         return subprocess.run(
-            command, env=self.environment, cwd=REPOSITORY, capture_output=True, text=True, timeout=300
+            command, env=self.environment, cwd=REPOSITORY, capture_output=True, text=True, timeout=timeout
         )
 
-    def start(self, *options):
+    def launch(self, *options):
         command = [sys.executable, "-m", "dataverse_py", "serve", "--port", "0", "--workers", "2", *options]
         with self.log_path.open("w") as log:
             self.process = subprocess.Popen(
                 command, env=self.environment, cwd=REPOSITORY, stdout=log, stderr=log, start_new_session=True
             )
         self.url = wait_until(self._address, "the server to start")
+        return self
+
+    def start(self, *options):
+        """Also makes its clients."""
+        self.launch(*options)
         printed = re.search(r"API token: (\S+)", self.log)
         self.token = printed[1] if printed else self.run("token", "dataverseAdmin").stdout.strip()
         self.admin = Api(self.url, self.token, identifier="@dataverseAdmin")
