@@ -16,6 +16,11 @@ def present(fields: Json) -> Json:
     return {name: value for name, value in fields.items() if value is not None}
 
 
+def filled(values: Json) -> Json:
+    """Without what is missing or empty."""
+    return {name: value for name, value in values.items() if value not in (None, "", [])}
+
+
 def dataset_json(dataset: DatasetRecord) -> Json:
     return present(
         {

@@ -121,6 +121,7 @@ class FileRecord:
     table_notes: Sequence[str] | None = None
     revision: int = 1
     embargoed: bool = False  # today
+    page_url: str = ""
     is_link: bool = False  # its bytes are elsewhere, so it has no size and no checksum
 
 
@@ -134,6 +135,7 @@ class FileGroup:
     restricted: bool = False
     embargo_until: date | None = None
     embargoed: bool = False  # today
+    is_link: bool = False
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -4,20 +4,16 @@ from collections.abc import Iterable, Iterator
 
 from exporters.agents import Agent, Kind, agents, funding
 from exporters.coverage import boxes, periods, places
-from exporters.dataverse_json import Json
+from exporters.dataverse_json import Json, filled
 from exporters.pieces import json_pieces
 from exporters.plugin import Exporter
 from exporters.records import FileRecord, VersionRecord
-from exporters.study import abstracts, keywords, publications, rights
+from exporters.study import abstracts, conditions_of_access, keywords, publications, rights
 from exporters.text import distinct, iri, plain_text
 from exporters.xmlwriter import clean
 
 DESCRIPTION_CHARACTERS = 5000  # Google Dataset Search drops a dataset with more
-
-
-def filled(values: Json) -> Json:
-    """Without what is missing or empty."""
-    return {name: value for name, value in values.items() if value not in (None, "", [])}
+_ADDRESSES = ("@id", "identifier", "url")
 
 
 def describe(record: VersionRecord) -> Json:
@@ -75,14 +71,6 @@ def dataset_json_ld(record: VersionRecord, files: Iterable[FileRecord]) -> Itera
     """With these of its files."""
     head = {"@context": "http://schema.org", "@type": "Dataset"}
     return json_pieces(head | describe(record) | {"distribution": map(_download, files)})
-
-
-def conditions_of_access(file: FileRecord) -> str:
-    conditions = {f"Embargoed until {file.embargo_until}.": file.embargoed, "Restricted.": file.restricted}
-    return " ".join(condition for condition, holds in conditions.items() if holds)
-
-
-_ADDRESSES = ("@id", "identifier", "url")
 
 
 def _agent(agent: Agent) -> Json:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum
 
-from exporters.records import Fields, VersionRecord
+from exporters.records import Fields, FileRecord, VersionRecord
 from exporters.text import distinct, iri, plain_text
 from exporters.xmlwriter import clean
 
@@ -69,6 +69,11 @@ def access(record: VersionRecord) -> Access:
     if any(group.restricted for group in groups):
         return Access.ON_REQUEST if record.file_access_request else Access.CLOSED
     return Access.EMBARGOED if any(group.embargoed for group in groups) else Access.OPEN
+
+
+def conditions_of_access(file: FileRecord) -> str:
+    conditions = {f"Embargoed until {file.embargo_until}.": file.embargoed, "Restricted.": file.restricted}
+    return " ".join(condition for condition, holds in conditions.items() if holds)
 
 
 def _publication(group: Fields) -> Publication:

@@ -33,6 +33,11 @@ def iri(text: str) -> str:
     return found[1] + "#".join(_TO_ESCAPE.sub(lambda bad: quote(bad[0]), part) for part in parts)
 
 
+def uri(text: str) -> str:
+    """In ASCII, and with nothing that could end it in a header."""
+    return quote(text, safe="%/:?#[]@!$&'()*+,;=")
+
+
 def plain_text(text: str) -> str:
     """Prose without its HTML. Text that has none is kept as it is, so that `a<b` survives."""
     text = clean(text)

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from datetime import date
 from html import escape
 
-from apps.datasets.models import Dataset, DatasetVersion, State
+from apps.datasets.models import Dataset, DatasetVersion
 from apps.dataverses.repositories import publisher
 from apps.metadatablocks.repositories import current_schema
 from apps.metadatablocks.validator import texts_of
 from apps.metadatablocks.value_types import calendar_date
+from exporters.citations.reference import edition
 from exporters.records import Fields
 
 
@@ -41,7 +42,5 @@ def citation_date(dataset: Dataset, version: DatasetVersion) -> date | None:
 def cite(dataset: Dataset, version: DatasetVersion) -> Citation:
     authors = "; ".join(name.strip() for name in Fields(version.metadata).child_texts("author", "authorName"))
     year = (citation_date(dataset, version) or version.updated_at).year
-    edition = "DRAFT VERSION" if version.is_draft else f"V{version.major}"
-    if version.state == State.DEACCESSIONED:
-        edition += ", DEACCESSIONED VERSION"
-    return Citation(f'{authors}, {year}, "{version.title.strip()}"', dataset.pid.url, f"{publisher()}, {edition}")
+    closing = f"{publisher()}, {edition(version.major, version.state)}"
+    return Citation(f'{authors}, {year}, "{version.title.strip()}"', dataset.pid.url, closing)

@@ -12,14 +12,17 @@ from cachetools import LRUCache
 from django.conf import settings
 from django.utils import timezone
 
-from apps.core.errors import Refused, quoted
+from apps.core.errors import Invalid, Refused, quoted
 from apps.core.paging import Page
 from apps.core.site_cache import site_revision
+from apps.datasets.citations import cite
 from apps.datasets.models import Dataset, DatasetVersion
-from apps.datasets.records import dataverse_record, export_record
-from apps.datasets.repositories import DRAFT
+from apps.datasets.records import dataverse_record, export_record, version_record
+from apps.datasets.repositories import DatasetAccess, reference_to
 from apps.dataverses.repositories import dataverses_above
 from apps.files.records import VersionFiles
+from exporters.citations import CITATION_FORMATS
+from exporters.citations.reference import bare_reference, full_reference
 from exporters.pieces import whole_if_small
 from exporters.plugin import installed_exporters
 from exporters.schema_org import dataset_json_ld
@@ -38,6 +41,7 @@ _cache_lock = Lock()
 class Export:
     media_type: str
     content: bytes | Iterator[bytes]
+    file_name: str = ""
 
 
 def export_version(dataset: Dataset, version: DatasetVersion, name: str) -> Export:
@@ -52,6 +56,20 @@ def export_version(dataset: Dataset, version: DatasetVersion, name: str) -> Expo
     return Export(exporter.media_type, content)
 
 
+def export_citation(access: DatasetAccess, version: DatasetVersion, name: str) -> Export:
+    """In one of the CITATION_FORMATS, or as `Internal`: the site's own HTML. Letter case does not matter."""
+    dataset = access.dataset
+    if name.lower() == "internal":
+        return Export("text/html; charset=utf-8", cite(dataset, version).html.encode(), f"{dataset.pid.slug}.html")
+    chosen = next((known for known in CITATION_FORMATS if known.name.lower() == name.lower()), None)
+    if chosen is None:
+        names = ", ".join(known.name for known in CITATION_FORMATS)
+        raise Invalid(f"There is no citation format {quoted(name)}. Use {names} or Internal.")
+    record = version_record(dataset, version, emails=False)
+    reference = full_reference(record) if access.sees_content(version) else bare_reference(record)
+    return Export(chosen.media_type, chosen.render(reference), f"{dataset.pid.slug}.{chosen.extension}")
+
+
 def embedded_json_ld(dataset: Dataset, version: DatasetVersion) -> str:
     """The schema.org export with its first files only, escaped so that it is safe inside a script element."""
     files = VersionFiles(dataset, version, Page(limit=EMBEDDED_FILES))
@@ -63,7 +81,7 @@ def export_url(dataset: Dataset, version: DatasetVersion, name: str) -> str:
     """That of the newest release names no version, as in Dataverse."""
     query = {"exporter": name, "persistentId": str(dataset.pid)}
     if version.pk != dataset.released_id:
-        query["version"] = DRAFT if version.is_draft else version.number
+        query["version"] = reference_to(version)
     return f"{settings.SITE_URL}/api/datasets/export?{urlencode(query, safe=':/')}"
 
 

@@ -78,9 +78,11 @@ def version_record(dataset: Dataset, version: DatasetVersion, *, emails: bool) -
     )
 
 
-def export_record(dataset: Dataset, version: DatasetVersion, owners: Sequence[DataverseRecord] = ()) -> VersionRecord:
-    """The same for every caller, and with what only exporters need."""
-    schema, emails = current_schema(), not EXCLUDE_EMAIL()
+def export_record(
+    dataset: Dataset, version: DatasetVersion, owners: Sequence[DataverseRecord] = (), *, emails: bool | None = None
+) -> VersionRecord:
+    """With what only exporters need. Unless `emails` says otherwise, it is the same for every caller."""
+    schema, emails = current_schema(), not EXCLUDE_EMAIL() if emails is None else emails
     record = version_record(dataset, version, emails=emails)
     terms, context = linked_terms(schema, version.metadata if emails else without_emails(schema, version.metadata))
     return replace(

@@ -21,6 +21,11 @@ DRAFT, LATEST, LATEST_PUBLISHED = ":draft", ":latest", ":latest-published"
 NUMBER = re.compile(r"([0-9]{1,9})(?:\.([0-9]{1,9}))?")
 
 
+def reference_to(version: DatasetVersion) -> str:
+    """What `DatasetAccess.version` finds it by."""
+    return DRAFT if version.is_draft else version.number
+
+
 def find_dataset(reference: int | Pid) -> Dataset:
     datasets = Dataset.objects.select_related("draft", "released")
     try:

@@ -1,14 +1,16 @@
 """Builds the plain records of a version's files, straight from rows, so that 100,000 of them stay quick."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import Any
 
 from django.conf import settings
-from django.db.models import Count, QuerySet, Sum
+from django.db.models import Case, Count, F, Q, QuerySet, Sum, When
 from django.utils import timezone
 
+from apps.core.pages import file_page
 from apps.core.paging import EVERYTHING, Page
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.files.entries import entries_of
@@ -68,38 +70,53 @@ class FileGroups:
 
     @cached_property
     def _groups(self) -> list[FileGroup]:
-        alike, today = ("file__content_type", "restricted", "file__embargo_until"), timezone.now().date()
-        rows = entries_of(self.version).values_list(*alike).annotate(Count("pk"), Sum("file__size")).order_by(*alike)
+        alike, today = ("file__content_type", "restricted", "file__embargo_until", "is_link"), timezone.now().date()
+        entries = entries_of(self.version).annotate(is_link=Case(When(file__storage_key="", then=True), default=False))
+        rows = entries.values_list(*alike).annotate(Count("pk"), Sum("file__size")).order_by(*alike)
         return [
             FileGroup(
                 content_type=content_type,
                 restricted=restricted,
                 embargo_until=until,
                 embargoed=until is not None and today < until,
+                is_link=is_link,
                 count=count,
                 size=int(size),
             )
-            for content_type, restricted, until, count, size in rows
+            for content_type, restricted, until, is_link, count, size in rows
         ]
 
 
 def file_records(dataset: Dataset, entries: QuerySet[FileEntry], *, streamed: bool = False) -> Iterator[FileRecord]:
     """`streamed` bounds memory, at the price of a cursor's extra round trips."""
-    accepts_requests = bool(dataset.released and dataset.released.file_access_request)
-    today = timezone.now().date()
-    rows = entries.values_list("file__storage_key", *COLUMNS.values())
-    for key, *values in rows.iterator(BATCH) if streamed else rows:
-        columns: dict[str, Any] = dict(zip(COLUMNS, values, strict=True))
-        yield FileRecord(
-            **columns,
-            friendly_type=friendly_type(columns["content_type"]),
-            download_url=f"{settings.SITE_URL}/api/access/datafile/{columns['id']}",
-            storage_identifier=storage_identifier(key),
-            accepts_access_requests=accepts_requests,
-            embargoed=columns["embargo_until"] is not None and today < columns["embargo_until"],
-            is_link=not key,
-        )
+    rows, today = entries.values_list("file__storage_key", *COLUMNS.values()), timezone.now().date()
+    return (_file_record(dataset, today, *row) for row in (rows.iterator(BATCH) if streamed else rows))
+
+
+def released_files(datasets: Sequence[Dataset]) -> dict[int, list[FileRecord]]:
+    """By dataset, the files of its newest release, in one query."""
+    found: dict[int, list[FileRecord]] = {dataset.pk: [] for dataset in datasets}
+    by_id, today, release = {dataset.pk: dataset for dataset in datasets}, timezone.now().date(), F("dataset__released")
+    still_there = Q(removed_in=None) | Q(removed_in_id__gt=release)
+    entries = FileEntry.objects.filter(still_there, dataset_id__in=by_id, added_in_id__lte=release)
+    for pk, *row in entries.order_by("label", "pk").values_list("dataset_id", "file__storage_key", *COLUMNS.values()):
+        found[pk].append(_file_record(by_id[pk], today, *row))
+    return found
 
 
 def records_of(dataset: Dataset, entries: Iterable[FileEntry]) -> Iterator[FileRecord]:
     return file_records(dataset, FileEntry.objects.filter(pk__in=[entry.pk for entry in entries]).order_by("pk"))
+
+
+def _file_record(dataset: Dataset, today: date, key: str, *values: Any) -> FileRecord:
+    columns: dict[str, Any] = dict(zip(COLUMNS, values, strict=True))
+    return FileRecord(
+        **columns,
+        friendly_type=friendly_type(columns["content_type"]),
+        download_url=f"{settings.SITE_URL}/api/access/datafile/{columns['id']}",
+        storage_identifier=storage_identifier(key),
+        accepts_access_requests=bool(dataset.released and dataset.released.file_access_request),
+        embargoed=columns["embargo_until"] is not None and today < columns["embargo_until"],
+        page_url=file_page(columns["id"]),
+        is_link=not key,
+    )
