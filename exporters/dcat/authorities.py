@@ -24,31 +24,11 @@ _THEMES = {
     "Physics": _SCIENCE,
     "Social Sciences": ("SOCI", "Population and society"),
 }
+_OWN_CODES = "csv doc docx geojson gif gml html jpeg json kml ods odt pdf png rtf shp sql svg tar tiff tsv txt xls xlsx"
+# By a file's extension.
 _FILE_TYPES = {
-    **{
-        name: name.upper()
-        for name in [
-            "csv",
-            "doc",
-            "docx",
-            "geojson",
-            "gif",
-            "gml",
-            "html",
-            "jpeg",
-            "json",
-            "kml",
-            "ods",
-            "odt",
-            "pdf",
-            "png",
-        ]
-    },
-    **{
-        name: name.upper()
-        for name in ["rtf", "shp", "sql", "svg", "tar", "tiff", "tsv", "txt", "xls", "xlsx", "xml", "zip"]
-    },
-    **{"gz": "GZIP", "htm": "HTML", "jpg": "JPEG", "nc": "NETCDF", "tab": "TSV", "tif": "TIFF"},
+    **{extension: extension.upper() for extension in _OWN_CODES.split()},
+    **{"gz": "GZIP", "jpg": "JPEG", "nc": "NETCDF", "tab": "TSV", "tif": "TIFF", "xml": "XML", "zip": "ZIP"},
 }
 
 

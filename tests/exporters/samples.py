@@ -7,10 +7,11 @@ from typing import Any
 from lxml import etree
 
 from exporters.plugin import Exporter
-from exporters.records import DatasetRecord, Fields, FileRecord, LicenseRecord, VersionRecord
+from exporters.records import DatasetRecord, Fields, FileGroup, FileRecord, LanguageRecord, LicenseRecord, VersionRecord
 
 NAMESPACES = {
     "d": "ddi:codebook:2_5",
+    "k": "http://datacite.org/schema/kernel-4",
     "dc": "http://purl.org/dc/elements/1.1/",
     "dcterms": "http://purl.org/dc/terms/",
 }
@@ -162,6 +163,7 @@ def make_file(number: int = 1, **changes: Any) -> FileRecord:
         size=12,
         md5="0" * 32,
         download_url=f"https://data.example.org/api/access/datafile/{number}",
+        page_url=f"https://data.example.org/file.xhtml?fileId={number}",
         storage_identifier=f"file://{number}",
         created_at=moment,
         updated_at=moment,
@@ -186,13 +188,22 @@ def make_record(fields: dict[str, Any] | None = None, **changes: Any) -> Version
         license=LicenseRecord(name="Open Sea 1.0", uri="https://example.org/open-sea"),
         terms={},
         files=[],
+        site_url="https://data.example.org",
+        page_url=f"https://data.example.org/dataset.xhtml?persistentId={DATASET.pid}",
     )
     return replace(record, **changes)
 
 
 def full_record() -> VersionRecord:
     file = make_file(description="North gauge", directory="raw/2022", categories=["Data"])
-    return make_record(EVERY_FIELD, terms=TERMS, files=[file], note="Adds 2022.")
+    return make_record(
+        EVERY_FIELD,
+        terms=TERMS,
+        files=[file],
+        file_groups=[FileGroup(content_type="text/csv", count=1, size=12)],
+        languages=[LanguageRecord(name="Welsh", code="cym", tag="cy")],
+        note="Adds 2022.",
+    )
 
 
 def draft_record() -> VersionRecord:

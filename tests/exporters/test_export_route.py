@@ -1,9 +1,11 @@
 import pytest
 
 from tests.support.api import data, refusal
+from tests.support.files import deaccession
 from tests.support.rows import grant
 
-EXPORTERS = ["ddi", "oai_ddi", "dcterms", "oai_dc", "dataverse_json"]
+XML = ["ddi", "oai_ddi", "dcterms", "oai_dc", "Datacite", "oai_datacite", "dcat"]
+EXPORTERS = [*XML, "dataverse_json", "schema.org", "OAI_ORE", "croissant"]
 EMAIL = "desk@example.org"
 
 
@@ -23,11 +25,7 @@ def export(admin, guest, dataset):
 
 @pytest.mark.parametrize("exporter", EXPORTERS)
 def test_the_export_follows_the_latest_release(admin, dataset, export, exporter):
-    assert (
-        export(exporter)
-        .headers["Content-Type"]
-        .startswith("application/json" if "json" in exporter else "application/xml")
-    )
+    assert export(exporter).headers["Content-Type"].endswith("xml" if exporter in XML else "json")
     admin.edit(dataset, title="Second title")
     assert "First title" in export(exporter).text
     admin.publish(dataset)
@@ -53,7 +51,7 @@ def test_the_export_of_a_draft_follows_every_write(admin, dataset, export):
         assert export("dataverse_json").json()["datasetVersion"] == admin.version(dataset, "1.0")
 
 
-@pytest.mark.parametrize("exporter", ["ddi", "oai_ddi", "dataverse_json"])
+@pytest.mark.parametrize("exporter", ["ddi", "oai_ddi", "dataverse_json", "OAI_ORE", "dcat"])
 def test_emails_leave_and_return_with_the_setting_whoever_asks(admin, export, exporter):
     assert EMAIL in export(exporter).text
     admin.set_setting(":ExcludeEmailFromExport", "true")
@@ -103,3 +101,12 @@ def test_a_bad_request_is_named(export, exporter, more, status, cause):
 
 def test_an_unpublished_dataset_has_no_default_export(admin, export):
     assert "version=:draft" in refusal(export("ddi", admin, persistentId=admin.pid(admin.create_dataset())), 400)
+
+
+def test_a_deaccessioned_version_is_exported_to_those_who_may_still_read_it(admin, stranger, dataset, export):
+    data(deaccession(admin, dataset, "1.0"))
+    assert "not found" in refusal(export("OAI_ORE", stranger, version="1.0"), 404)
+    grant(stranger, "member", dataset)
+    described = export("OAI_ORE", stranger, version="1.0").json()["ore:describes"]
+    assert (described["schema:creativeWorkStatus"], described["title"]) == ("DEACCESSIONED", "First title")
+    assert "not found" in refusal(export("OAI_ORE", version="1.0"), 404)
