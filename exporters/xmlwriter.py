@@ -23,7 +23,7 @@ class _Names(dict[str, str]):
     """Turns `tag` and `prefix:tag` into lxml's `{namespace}tag`."""
 
     def __init__(self, namespaces: Mapping[str, str]) -> None:
-        self._namespaces = {"xml": _XML, "xsi": _XSI, **namespaces}
+        self._namespaces = {"": "", "xml": _XML, "xsi": _XSI, **namespaces}
 
     def __missing__(self, name: str) -> str:
         prefix, _, local = name.rpartition(":")
@@ -94,7 +94,8 @@ class Document(Element):
         attributes: Mapping[str, str] | None = None,
     ) -> None:
         names = _Names(namespaces)
-        prefixes = {prefix or None: uri for prefix, uri in {**namespaces, "xsi": _XSI}.items()}
+        declared = {**namespaces, "xsi": _XSI} if namespaces else {}
+        prefixes = {prefix or None: uri for prefix, uri in declared.items()}
         # The stubs do not know that None stands for the default namespace.
         root = etree.Element(names[tag], nsmap=prefixes)  # type: ignore[arg-type]
         super().__init__(root, names)

@@ -12,15 +12,16 @@ from exporters.xmlwriter import DECLARATION
 
 TRIPLES_PER_GRAPH = 5000
 
+# None of these may lead to a blank node: under a term of type @id, rdflib leaves out its description.
 _LINKS = {
-    "dcat": "accessURL contactPoint dataset distribution downloadURL landingPage mediaType theme",
-    "dct": "accessRights accrualPeriodicity creator format language license publisher rights spatial temporal",
+    "dcat": "accessURL dataset distribution downloadURL landingPage mediaType theme",
+    "dct": "accessRights accrualPeriodicity format language license publisher",
     "foaf": "homepage",
     "hydra": "first last next previous view",
 }
 _VALUES = {
-    "dcat": "byteSize endDate keyword startDate",
-    "dct": "description identifier issued modified title",
+    "dcat": "byteSize contactPoint endDate keyword startDate",
+    "dct": "creator description identifier issued modified rights spatial temporal title",
     "foaf": "name",
     "hydra": "totalItems",
     "rdfs": "label",

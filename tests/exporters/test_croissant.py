@@ -13,7 +13,7 @@ from tests.support.api import data
 from tests.support.ckan import Ckan
 from tests.support.files import embargo
 
-TABLE = b"pier,sea level,sea_level,count\nNorth,1.5,a,3\nSouth,2.5,b,4\n"
+TABLE = b"pier,wave height,wave_height,count\nNorth,1.5,a,3\nSouth,2.5,b,4\n"
 CIRCULAR = {
     "title": "Cites itself",
     "publication": [{"publicationURL": DATASET.pid_url}],
@@ -54,7 +54,7 @@ def test_mlcroissant_loads_a_tables_rows(admin, dataset, exported, tmp_path):
     loaded = mlcroissant.Dataset(exported(dataset, "croissant").json(), mapping={f"file-{file}": path})
     rows = list(loaded.records(f"table-{file}"))
     assert [list(row.values()) for row in rows] == [[b"North", 1.5, b"a", 3], [b"South", 2.5, b"b", 4]]
-    assert list(rows[0])[:2] == [f"table-{file}/pier", f"table-{file}/sea_level"]
+    assert list(rows[0])[:2] == [f"table-{file}/pier", f"table-{file}/wave_height"]
 
 
 @pytest.mark.parametrize("closed_by", ["restriction", "later restriction", "embargo"])
@@ -63,7 +63,7 @@ def test_a_closed_table_is_listed_without_its_variables(admin, dataset, exported
     describe_tables()
     if closed_by == "later restriction":
         admin.publish(dataset)
-        assert "sea level" in exported(dataset, "croissant").text
+        assert "wave height" in exported(dataset, "croissant").text
     if closed_by == "embargo":
         admin.set_setting(":MaxEmbargoDurationInMonths", "-1")
         data(embargo(admin, dataset, [file]))
@@ -72,7 +72,7 @@ def test_a_closed_table_is_listed_without_its_variables(admin, dataset, exported
     admin.publish(dataset)
     for exporter in ("croissant", "schema.org", "OAI_ORE", "dcat"):
         text = exported(dataset, exporter, admin, version="1.0").text
-        assert ("levels.csv" in text, "sea level" in text) == (True, False)
+        assert ("levels.csv" in text, "wave height" in text) == (True, False)
 
 
 def test_a_link_needs_no_checksum(admin, exported):

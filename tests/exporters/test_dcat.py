@@ -93,7 +93,5 @@ def test_any_record_reads_back_alike_from_every_syntax(record):
 
 
 def test_listing_the_exporters_does_not_load_rdflib():
-    script = (
-        "import sys, exporters.plugin as p; assert 'dcat' in p.installed_exporters(); print('rdflib' in sys.modules)"
-    )
+    script = "import sys, exporters.plugin as p; p.installed_exporters()['dcat']; print('rdflib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout.strip() == b"False"
