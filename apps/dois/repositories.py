@@ -1,0 +1,13 @@
+"""What the pages ask about a DOI."""
+
+from apps.core.site_settings import PID_AUTHORITY
+from apps.datasets.models import Dataset
+from apps.dois.models import DoiState, Registration
+
+
+def is_registered(dataset: Dataset) -> bool:
+    """Whether its PID resolves, as far as is known here. One imported under another prefix is taken to."""
+    state = Registration.objects.filter(pid_key=dataset.pid_key).values_list("state", flat=True).first()
+    if state is None:
+        return dataset.protocol != "doi" or dataset.authority not in (PID_AUTHORITY(), PID_AUTHORITY.default)
+    return state in (DoiState.FINDABLE, DoiState.REGISTERED)
