@@ -72,6 +72,20 @@ def solr_url() -> str:
     return url
 
 
+def datacite_account() -> tuple[str, str, str]:
+    """The address of its REST API, the username and the password. There is no default: DOIs are for good."""
+    url = variable("DATAVERSE_DATACITE_URL").rstrip("/")
+    account = url, variable("DATAVERSE_DATACITE_USERNAME"), variable("DATAVERSE_DATACITE_PASSWORD")
+    if any(account) and not all(account):
+        raise ImproperlyConfigured("DATAVERSE_DATACITE_URL, _USERNAME and _PASSWORD must be set together.")
+    address = r"(https://[\w.-]+|http://(localhost|127\.0\.0\.1|\[::1\]))(:[0-9]{1,5})?(/[\w./~-]+)?"
+    if url and not re.fullmatch(address, url, re.ASCII):
+        raise ImproperlyConfigured("DATAVERSE_DATACITE_URL must be an https address, or an http one on this machine.")
+    if url and not site_url():
+        raise ImproperlyConfigured("Registering DOIs takes DATAVERSE_SITE_URL, the public address that they lead to.")
+    return account
+
+
 def networks(name: str) -> list[IPv4Network | IPv6Network]:
     try:
         return [ip_network(part, strict=False) for part in variable(name).replace(",", " ").split()]

@@ -20,6 +20,7 @@ TRUSTED_PROXIES = environment.networks("DATAVERSE_TRUSTED_PROXIES")
 LOCAL_ADMIN_API = environment.choice("DATAVERSE_ADMIN_API", "superuser", "localhost") == "localhost"
 DATABASES = {"default": environment.database(HOME)}
 SOLR_URL = environment.solr_url()
+DATACITE_URL, DATACITE_USERNAME, DATACITE_PASSWORD = environment.datacite_account()
 
 DEBUG = False
 ALLOWED_HOSTS = ["*"]  # links are built from SITE_URL, never from the Host header
@@ -46,6 +47,7 @@ INSTALLED_APPS = [
     "apps.search",
     "apps.savedsearches",
     "apps.harvesting",
+    "apps.dois",
     "apps.operations",
     "apps.ckan_api",
     "apps.web",

@@ -24,14 +24,14 @@ class RegistrationAdmin(ServiceAdmin[Registration]):
     list_display = ("doi", "state", "progress", "error", "due_at")
     list_filter = (PROGRESS_FILTER, "state")
     search_fields = ("doi",)
-    fields = ("doi", "of_dataset", "state", "progress", "error", "failures", "due_at", "confirmed_at")
+    fields = ("doi", "of_dataset", "state", "url", "progress", "error", "failures", "due_at", "confirmed_at")
     operations = (
         Operation("Retry now", retry, "The worker tells DataCite the dataset's present state.", in_bulk=True),
         Operation(
             "Take over",
             partial(retry, take_over=True),
             "The DOI stops leading to its present address, and its metadata is replaced with this dataset's.",
-            applies=lambda registration: bool(registration.failures and not registration.state),
+            applies=lambda registration: bool(registration.failures),
             in_bulk=True,
             destructive=True,
         ),

@@ -12,6 +12,7 @@ from urllib.request import HTTPHandler, HTTPSHandler, OpenerDirector, ProxyHandl
 from django.conf import settings
 
 from apps.core.errors import Refused, Unavailable
+from apps.dois.models import DoiState
 
 MEDIA_TYPE = "application/vnd.api+json"
 TIMEOUT_SECONDS = 20
@@ -27,13 +28,16 @@ class Held:
     url: str
 
 
+NOTHING = Held(DoiState.ABSENT, "")
+
+
 def is_set_up() -> bool:
     return bool(settings.DATACITE_URL)
 
 
-def fetch(doi: str) -> Held | None:
+def fetch(doi: str) -> Held:
     status, body = _call("GET", doi)
-    return None if status == 404 else _held(status, body)
+    return NOTHING if status == 404 else _held(status, body)
 
 
 def put(doi: str, attributes: Mapping[str, object]) -> Held:
@@ -57,7 +61,7 @@ def _call(method: str, doi: str, body: bytes | None = None) -> tuple[int, bytes]
         "Content-Type": MEDIA_TYPE,
         "User-Agent": f"dataverse-py ({settings.SITE_URL})",
     }
-    request = Request(f"{settings.DATACITE_URL}/dois/{quote(doi, safe='')}", body, headers, method=method)
+    request = Request(f"{settings.DATACITE_URL}/dois/{quote(doi)}", body, headers, method=method)
     # With no handler for redirects, which would carry the password elsewhere. Plain HTTP is for loopback only.
     opener = OpenerDirector()
     for handler in (ProxyHandler(), HTTPSHandler()) if request.type == "https" else (HTTPHandler(),):

@@ -20,12 +20,13 @@ class Registration(models.Model):
     doi = models.CharField("DOI", max_length=300)
     dataset = models.ForeignKey(Dataset, models.DO_NOTHING, db_constraint=False, null=True, related_name="+")
     was_published = models.BooleanField(default=False)
-    taken_over = models.BooleanField(default=False)  # it may be changed although it leads to another address
+    taken_over = models.BooleanField(default=False)  # the next attempt may change it, wherever it leads
     due_at = models.DateTimeField("next attempt", null=True)
     ticket = models.UUIDField()  # new with each change, so that one made during an attempt gets its own
     failures = models.PositiveIntegerField("failed attempts", default=0)
     error = models.TextField(blank=True)
     state = models.CharField("state at DataCite", max_length=20, choices=DoiState, blank=True)
+    url = models.TextField("leads to", blank=True)
     sent_version_id = models.BigIntegerField(default=0)  # of the release whose metadata DataCite has
     confirmed_at = models.DateTimeField("last confirmed", null=True)
 

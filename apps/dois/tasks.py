@@ -16,8 +16,8 @@ from apps.core.site_settings import PID_AUTHORITY
 from apps.datasets.models import Dataset
 from apps.datasets.public_changes import next_embargo_ends
 from apps.dois.converging import converge
-from apps.dois.datacite import is_set_up
-from apps.dois.models import DoiState, Registration
+from apps.dois.datacite import NOTHING, is_set_up
+from apps.dois.models import Registration
 
 TURN_SECONDS = 5  # then the other tasks get theirs
 # The first wait, which doubles with each failure, and the longest.
@@ -61,24 +61,25 @@ def _attempt(registration: Registration) -> bool:
     """Returns whether DataCite is in service. The dataset is read after the ticket, so it is at least as new."""
     row = Registration.objects.filter(pk=registration.pk)
     unchanged = row.filter(ticket=registration.ticket)
-    if not registration.state and not registration.doi.startswith(f"{PID_AUTHORITY()}/") and registration.failures:
-        unchanged.delete()  # DataCite never took it, and its prefix has been given up
+    if not registration.state and registration.doi.partition("/")[0] == PID_AUTHORITY.default != PID_AUTHORITY():
+        unchanged.delete()  # of the test prefix, from before the account's was set
         return True
     dataset = Dataset.objects.select_related("released").filter(pid_key=registration.pid_key).first()
     opens = dataset and dataset.released_id and next_embargo_ends([dataset.pk]).get(dataset.pk)
     try:
-        state = converge(registration, dataset)
+        held = converge(registration, dataset)
     except (OperationalError, InterfaceError):
         raise
     except Exception as error:
         _note_failure(registration, error)
         return not isinstance(error, Unavailable)
     sent = dataset.released_id or 0 if dataset else 0
-    row.update(state=state, sent_version_id=sent, confirmed_at=timezone.now(), failures=0, error="")
-    if dataset is None and state == DoiState.ABSENT:
+    row.update(state=held.state, url=held.url, sent_version_id=sent, confirmed_at=timezone.now(), failures=0, error="")
+    if dataset is None and held == NOTHING:
         unchanged.delete()
     else:
-        unchanged.update(dataset=dataset, due_at=datetime.combine(opens, time(), UTC) if opens else None)
+        again = datetime.combine(opens, time(), UTC) if opens else None
+        unchanged.update(dataset=dataset, due_at=again, taken_over=False)
     return True
 
 

@@ -8,12 +8,11 @@ from apps.core.principal import Principal
 from apps.core.site_settings import EXCLUDE_EMAIL
 from apps.datasets.models import Dataset
 from apps.datasets.pids import Pid
+from apps.datasets.public_changes import changes_public_metadata, renames_publisher
 from apps.dataverses.models import Dataverse
 from apps.harvesting.models import DATAVERSE_SPEC, Change, Item, OaiSet, Scope
 from apps.savedsearches.models import SavedSearch
 
-# An event with one of these details has changed what all versions share, the released ones included.
-BEYOND_THE_DRAFT = {"citation_date", "embargo", "content_type", "tabular"}
 REARRANGING = {Verb.MOVED, Verb.PUBLISHED, Verb.DELETED, Verb.LINKED, Verb.UNLINKED}
 
 
@@ -46,10 +45,7 @@ def note_unannounced_changes() -> None:
 def _note_dataset(event: Event) -> None:
     if event.verb == Verb.MOVED:
         Change.objects.create(scope=Scope.PLACE, node_id=event.subject_id)
-    elif event.verb in (Verb.PUBLISHED, Verb.DEACCESSIONED) or (
-        (event.verb == Verb.DELETED or BEYOND_THE_DRAFT & event.detail.keys())
-        and Dataset.objects.filter(pk=event.subject_id, published_at__isnull=False).exists()
-    ):
+    elif changes_public_metadata(event):
         Change.objects.create(scope=Scope.RECORD, name=event.subject)
 
 
@@ -58,10 +54,9 @@ def _note_dataverse(event: Event) -> None:
     if "node" in event.detail:  # of one link
         Change.objects.create(scope=Scope.PLACE, node_id=event.detail["node"])
     elif event.verb in REARRANGING or "alias" in changed or "name" in changed:
-        dataverse = Dataverse.objects.get(pk=event.subject_id)
-        _note_place(dataverse)
-        if dataverse.parent_id is None and "name" in changed:  # every record's publisher
-            Change.objects.create(scope=Scope.EVERY_RECORD)
+        _note_place(Dataverse.objects.get(pk=event.subject_id))
+    if renames_publisher(event):
+        Change.objects.create(scope=Scope.EVERY_RECORD)
 
 
 def _note_place(dataverse: Dataverse) -> None:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from django.db import transaction
-from django.db.models import Exists, Min, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
 from apps.core.errors import Unavailable
@@ -20,6 +20,7 @@ from apps.core.principal import Principal, require_superuser
 from apps.core.site_cache import refresh_site
 from apps.datasets.models import Dataset
 from apps.datasets.pids import parse_pid
+from apps.datasets.public_changes import next_embargo_ends
 from apps.files.models import DataFile
 from apps.harvesting.memberships import BATCH, match_queries, place_items, reconsider_place
 from apps.harvesting.models import Change, Item, OaiSet, Scope, Stage
@@ -92,10 +93,8 @@ def _stamp(pids: Collection[str]) -> None:
     now, named = timezone.now(), {parse_pid(pid).key: pid for pid in sorted(pids)}
     published = Dataset.objects.filter(pid_key__in=named, published_at__isnull=False)
     ids = dict(published.values_list("pid_key", "pk"))
-    files = DataFile.objects.filter(owner_id__in=ids.values())
-    embargoes = files.filter(embargo_until__gt=now.date()).values("owner_id").annotate(end=Min("embargo_until"))
-    ends = dict(embargoes.values_list("owner_id", "end"))
-    waiting = set(files.filter(table__status=Status.QUEUED).values_list("owner_id", flat=True))
+    queued = DataFile.objects.filter(owner_id__in=ids.values(), table__status=Status.QUEUED)
+    ends, waiting = next_embargo_ends(ids.values()), set(queued.values_list("owner_id", flat=True))
     items = [
         Item(
             pid=pid,

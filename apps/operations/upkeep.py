@@ -11,6 +11,8 @@ from pathlib import Path
 from django.conf import settings
 
 from apps.core.errors import Unavailable
+from apps.dois.changes import note_missed_changes
+from apps.dois.tasks import queue_due_dois
 from apps.harvesting.changes import note_unannounced_changes
 from apps.harvesting.stamping import catch_up as stamp_harvested_records
 from apps.operations.queue import prune_finished_tasks, recover_abandoned_tasks
@@ -54,6 +56,8 @@ CHORES: dict[Callable[[], object], float] = {
     keep_index_current: 0.5,
     note_unannounced_changes: 86_400,
     stamp_harvested_records: 1,
+    note_missed_changes: 3600,
+    queue_due_dois: 1,
     recover_abandoned_tasks: 5,
     prune_finished_tasks: 600,
     remove_stale_temporary_files: 3600,

@@ -1,5 +1,7 @@
 """What holds for the pages of every registered model, those of a new one included."""
 
+from uuid import uuid4
+
 import pytest
 from django.contrib import admin as django_admin
 from django.db import connection
@@ -9,6 +11,7 @@ from apps.core.admin_support import lists
 from apps.core.admin_support.base import ServiceAdmin
 from apps.core.admin_support.links import list_url, object_url, page_url
 from apps.core.models import Event
+from apps.dois.models import Registration
 from tests.django_admin.pages import Pages, texts, typed
 from tests.support.api import data, unique
 
@@ -38,6 +41,7 @@ def add_one_of_each(admin, pages):
     pages.save("users/authprovider/add/", key=name, factory="shib", title=MARKUP)
     pages.save("community/topic/add/", name=name, title=MARKUP, description=MARKUP)
     pages.save("harvesting/oaiset/add/", name=name, definition=f'"{MARKUP}"', description=MARKUP)
+    Registration.objects.create(pid_key=name, doi=MARKUP, dataset_id=dataset, ticket=uuid4(), error=MARKUP)
     (elsewhere,) = pages.suggestions("dataverse", admin.create_dataverse())
     pages.save("links/link/add/", node=dataset, shown_in=elsewhere)
     pages.save("savedsearches/savedsearch/add/", query=f'"{name} <b>"', filter_queries="title:x", link_into=elsewhere)

@@ -1,7 +1,8 @@
 import pytest
 from django.core.exceptions import ImproperlyConfigured
 
-from apps.dois import converging, datacite as client
+from apps.dois import converging
+from apps.dois import datacite as client
 from apps.dois.models import Registration
 from dataverse_py import environment
 from tests.support.api import data
@@ -50,7 +51,11 @@ def test_an_outage_shows_in_django_admin_and_passes(datacite, admin, work, pages
     datacite.fault = None
     work(seconds=3)
     assert datacite.of(pid)["state"] == "findable"
-    assert [pages.column(LIST, name) for name in ("state", "progress", "error")] == [["Findable"], ["Up to date"], ["-"]]
+    assert [pages.column(LIST, name) for name in ("state", "progress", "error")] == [
+        ["Findable"],
+        ["Up to date"],
+        ["-"],
+    ]
 
 
 def test_a_long_outage_costs_one_call_in_each_pause_and_loses_nothing(datacite, admin, work):
@@ -67,7 +72,7 @@ def test_a_long_outage_costs_one_call_in_each_pause_and_loses_nothing(datacite, 
 def test_wrong_credentials_are_named_and_a_retry_does_not_wait(datacite, admin, work, pages, settings, caplog):
     settings.DATACITE_PASSWORD, pid = "mistyped", publish(admin)
     for _ in range(12):
-        work(hours=1)
+        work(minutes=10)
     page = pages.find("dois/registration", pid[4:])
     assert "Bad credentials" in pages.column(page, "error")[0]
     assert "mistyped" not in caplog.text + pages.get(page).text
@@ -94,7 +99,9 @@ def test_a_refused_doi_holds_up_no_other_and_is_dropped_with_its_prefix(datacite
 def test_a_fault_of_ours_holds_up_no_other(datacite, admin, work, monkeypatch):
     broken, pid, record = admin.create_dataset(), publish(admin), converging.version_record
     admin.publish(broken)
-    monkeypatch.setattr(converging, "version_record", lambda one, *rest, **more: record(one.pk != broken and one, *rest, **more))
+    monkeypatch.setattr(
+        converging, "version_record", lambda one, *rest, **more: record(one.pk != broken and one, *rest, **more)
+    )
     work()
     assert datacite.of(pid)["state"] == "findable"
     assert "unexpectedly" in Registration.objects.get(dataset_id=broken).error

@@ -129,6 +129,16 @@ def test_a_doi_that_leads_to_another_site_changes_only_when_it_is_taken_over(dat
     assert datacite.of(pid)["url"] == f"{admin.url}/citation?persistentId=doi:{PREFIX}/old%3Fa%23b"
 
 
+def test_a_doi_that_has_moved_to_another_site_is_not_hidden_from_here(datacite, admin, work):
+    dataset = admin.create_dataset()
+    pid = admin.publish(dataset)["datasetPersistentId"]
+    work()
+    datacite.of(pid)["url"] = "https://successor.example.org/1"
+    data(admin.delete(f"datasets/{dataset}/destroy"))
+    work()
+    assert datacite.of(pid)["state"] == "findable"
+
+
 def test_it_is_sent_again_when_an_embargo_ends_or_the_publisher_or_address_changes(datacite, admin, work, settings):
     dataset = admin.create_dataset()
     embargo = {"dateAvailable": "2999-01-01", "fileIds": [admin.add_file(dataset)]}

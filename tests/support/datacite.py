@@ -49,7 +49,7 @@ class Calls(BaseHTTPRequestHandler):
             status, document = error(401, "Bad credentials.")
         else:
             status, document = self.put(doi, body) if self.command == "PUT" else self.get_or_delete(doi)
-        if self.command != "GET" and site.after_write(): 
+        if self.command != "GET" and site.after_write():
             return
         self.send_response(status)
         self.send_header("Location", f"{site.url}/elsewhere")
