@@ -1,7 +1,5 @@
 """Sickle, unpatched, against a live server."""
 
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from threading import Event
 
@@ -10,10 +8,11 @@ from sickle import Sickle
 from sickle.oaiexceptions import BadResumptionToken, IdDoesNotExist, NoRecordsMatch
 
 from apps.oai.verbs import PAGE_RECORDS
+from benchmarks.sites import seed
 from exporters.plugin import installed_exporters
 from tests.support.api import data
 from tests.support.oai import text
-from tests.support.servers import REPOSITORY, installation, wait_until
+from tests.support.servers import installation, wait_until
 
 DATASETS = 2 * PAGE_RECORDS + 10
 SEEDED = {f"doi:10.5072/FK2/B{number}" for number in range(DATASETS)}
@@ -23,8 +22,7 @@ SEEDED = {f"doi:10.5072/FK2/B{number}" for number in range(DATASETS)}
 def site(tmp_path_factory):
     with installation(tmp_path_factory.mktemp("harvested")) as site:
         site.run("setup").check_returncode()
-        seeding = [sys.executable, "-m", "benchmarks.corpus", str(DATASETS)]
-        subprocess.run(seeding, env=site.environment, cwd=REPOSITORY, check=True)
+        seed(site, "--datasets", DATASETS)
         site.start()
         wait_until(
             lambda: "<header>" in site.guest.get(f"{site.url}/oai?verb=ListIdentifiers&metadataPrefix=oai_dc").text,

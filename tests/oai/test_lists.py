@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from apps.harvesting import memberships, stamping
 from apps.harvesting.changes import note_unannounced_changes
 from apps.oai import verbs
-from benchmarks.corpus import seed
+from benchmarks.seeding import add_datasets
 from exporters.plugin import installed_exporters
 from tests.support.api import data
 from tests.support.oai import find, headers_in, text
@@ -135,7 +135,7 @@ def test_a_harvest_is_asked_to_wait_while_a_backlog_is_stamped(oai, published, m
 
 @pytest.mark.parametrize("datasets", [3, 60])
 def test_the_queries_of_a_page_do_not_grow_with_its_records(oai, datasets):
-    seed(datasets)
+    add_datasets([datasets])
     note_unannounced_changes()
     assert len(oai.headers("ListRecords")) == datasets
     for verb in ("ListIdentifiers", "ListRecords"):
