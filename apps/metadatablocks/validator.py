@@ -16,6 +16,7 @@ from apps.metadatablocks.schema import CITATION, Field, Schema
 from apps.metadatablocks.value_types import CHECKS, NUMBER
 
 Document = dict[str, Any]
+Place = tuple[str | int, ...]  # field names, each followed by the position of a value: ("author", 1, "authorName", 0)
 
 NOT_APPLICABLE = "N/A"  # as in Dataverse, any required field takes it
 COORDINATE_BOUNDS = {"westLongitude": 180, "eastLongitude": 180, "northLatitude": 90, "southLatitude": 90}
@@ -36,13 +37,18 @@ def validate(schema: Schema, submission: Submission, *, blocks: Iterable[str], p
     rules is Refused. `previous` holds the retired terms that this dataset may keep.
     """
     check = _Check(schema, previous, malformed=list(submission.faults))
-    document = check.group(submission.document, None)
-    used = {schema.fields[name].block for name in document}
-    for block in schema.blocks.values():
-        if block.name in {CITATION, *blocks, *used}:
-            check.require(block.fields, document)
+    document = check.whole(submission.document, blocks)
     check.conclude()
     return document
+
+
+def problems_by_place(
+    schema: Schema, document: Document, *, blocks: Iterable[str], previous: Document
+) -> list[tuple[Place, str]]:
+    """What `validate` would say of the document's values, for a form that shows each problem beside its field."""
+    check = _Check(schema, previous, malformed=[])
+    check.whole(document, blocks)
+    return check.placed
 
 
 def clean_values(schema: Schema, submission: Submission, *, previous: Document) -> Document:
@@ -84,7 +90,16 @@ class _Check:
     malformed: list[str]
     broken: list[str] = field(default_factory=list)
     rejected: set[str] = field(default_factory=set)  # a field with a bad value is not also reported as missing
+    placed: list[tuple[Place, str]] = field(default_factory=list)
     values: int = 0
+
+    def whole(self, values: Document, blocks: Iterable[str]) -> Document:
+        document = self.group(values, None)
+        in_use = {CITATION, *blocks, *(self.schema.fields[name].block for name in document)}
+        for block in self.schema.blocks.values():
+            if block.name in in_use:
+                self.require(block.fields, document)
+        return document
 
     def conclude(self) -> None:
         problems = list(dict.fromkeys(self.malformed + self.broken))
@@ -95,28 +110,28 @@ class _Check:
         if self.broken:
             raise Refused("Validation Failed:", *problems)
 
-    def group(self, values: Mapping[str, Any], parent: Field | None) -> Document:
+    def group(self, values: Mapping[str, Any], parent: Field | None, at: Place = ()) -> Document:
         clean = {}
         for name, value in values.items():
             self._count()
             known = self.schema.fields.get(name)
             if known is None or known.definition.parent != (parent.name if parent else ""):
                 self.malformed.append(self._misplaced(name, known))
-            elif kept := self._field(known, value):
+            elif kept := self._field(known, value, (*at, name)):
                 clean[name] = kept
         return clean
 
-    def require(self, fields: Mapping[str, Field], values: Document) -> None:
+    def require(self, fields: Mapping[str, Field], values: Document, at: Place = ()) -> None:
         for name, wanted in fields.items():
             if wanted.definition.required and name not in values and name not in self.rejected:
                 children = [child for child in wanted.children.values() if child.definition.required]
-                self.broken += [
-                    f"{missing.display_name} is required ({missing.name})."
-                    for missing in children or [wanted]
-                    if missing.name not in self.rejected
-                ]
+                for missing in children or [wanted]:
+                    if missing.name not in self.rejected:
+                        self.broken.append(f"{missing.display_name} is required ({missing.name}).")
+                        place = (*at, name, 0, missing.name) if children else (*at, name)
+                        self.placed.append((place, f"{missing.display_name} is required."))
 
-    def _field(self, known: Field, value: Any) -> Any:
+    def _field(self, known: Field, value: Any, at: Place) -> Any:
         if value is None:
             return None
         if known.definition.multiple and not isinstance(value, list) and value in texts_of(self.previous, known):
@@ -126,25 +141,26 @@ class _Check:
             self._malformed(known, f"incorrect multiple for field {known.name}: it takes {wanted}.")
             return None
         one = self._compound if known.definition.type is FieldType.NONE else self._text
-        kept = [clean for item in as_list(value) if item is not None and (clean := one(known, item))]
+        items = enumerate(as_list(value))
+        kept = [clean for index, item in items if item is not None and (clean := one(known, item, (*at, index)))]
         if known.definition.terms:
             kept = list(dict.fromkeys(kept))
         return kept if known.definition.multiple else next(iter(kept), None)
 
-    def _compound(self, known: Field, value: Any) -> Document | None:
+    def _compound(self, known: Field, value: Any, at: Place) -> Document | None:
         self._count()
         if not isinstance(value, dict):
             children = ", ".join(known.children)
             self._malformed(known, f"{known.label} is a compound: each value is an object of {children}.")
             return None
-        clean = self.group(value, known)
+        clean = self.group(value, known, at)
         if clean:
-            self.require(known.children, clean)
+            self.require(known.children, clean, at)
         if known.name == "geographicBoundingBox":
-            self._bounding_box(clean)
+            self._bounding_box(clean, at)
         return clean
 
-    def _text(self, known: Field, value: Any) -> str | None:
+    def _text(self, known: Field, value: Any, at: Place) -> str | None:
         self._count()
         if isinstance(value, int | float) and not isinstance(value, bool):
             value = str(value)
@@ -157,15 +173,15 @@ class _Check:
         if trimmed == NOT_APPLICABLE and known.definition.required:
             return trimmed
         if known.definition.terms:
-            return self._term(known, trimmed)
+            return self._term(known, trimmed, at)
         if known.definition.type not in CHECKS:
             return value  # prose is kept to the letter
         passes, wanted = CHECKS[known.definition.type]
         if not passes(trimmed):
-            self.broken.append(f"{known.label} {quoted(trimmed)} is not {wanted}.")
+            self._broken(known.label, f"{quoted(trimmed)} is not {wanted}.", at)
         return trimmed
 
-    def _term(self, known: Field, text: str) -> str | None:
+    def _term(self, known: Field, text: str, at: Place) -> str | None:
         term = known.term(text)
         if term and (not term.retired or term.value in map(str.strip, texts_of(self.previous, known))):
             return term.value
@@ -174,19 +190,21 @@ class _Check:
             f"Use one of: {'; '.join(offered)}." if len(offered) <= 20 else f"See /api/metadatablocks/{known.block}."
         )
         self._malformed(known, f"Value {quoted(text)} does not exist in type '{known.name}'. {advice}")
+        self.placed.append((at, f"{quoted(text)} is not one of the choices for {known.display_name}."))
         return None
 
-    def _bounding_box(self, box: Document) -> None:
+    def _bounding_box(self, box: Document, at: Place) -> None:
         degrees = {}
         for name, bound in COORDINATE_BOUNDS.items():
             text = str(box.get(name, "")).strip()
             if NUMBER.fullmatch(text) and abs(float(text)) <= bound:
                 degrees[name] = float(text)
             elif text:
-                self.broken.append(f"{name} {quoted(text)} is not a number of degrees from -{bound} to {bound}.")
+                self._broken(name, f"{quoted(text)} is not a number of degrees from -{bound} to {bound}.", (*at, name))
         # West may exceed east: such a box crosses the antimeridian.
         if degrees.get("southLatitude", -90) > degrees.get("northLatitude", 90):
             self.broken.append("southLatitude lies north of northLatitude.")
+            self.placed.append(((*at, "southLatitude"), "The southern edge lies north of the northern one."))
 
     def _misplaced(self, name: str, known: Field | None) -> str:
         if known:
@@ -194,6 +212,10 @@ class _Check:
             return f"Field {name} belongs {place}."
         near = get_close_matches(name[:80], self.schema.fields, n=1) if len(self.malformed) < 20 else []
         return f"Unknown field {quoted(name)}." + (f" Did you mean {near[0]}?" if near else "")
+
+    def _broken(self, label: str, problem: str, at: Place) -> None:
+        self.broken.append(f"{label} {problem}")
+        self.placed.append((at, problem))
 
     def _malformed(self, known: Field, problem: str) -> None:
         self.rejected.add(known.name)

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import reduce
 from operator import or_
+from typing import TypeVar
 
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
@@ -18,6 +19,8 @@ from apps.groups.membership import assignees_of
 from apps.roles.models import Assignment
 from apps.roles.permissions import EVERYTHING, NOTHING, READING, Permission
 from apps.tree.models import Kind, Node
+
+N = TypeVar("N", bound=Node)
 
 MANAGING = {
     Kind.DATAVERSE: Permission.MANAGE_DATAVERSE_PERMISSIONS,
@@ -114,6 +117,15 @@ def children_holding(principal: Principal, permission: Permission, parent: Node)
     own = assignments_of(principal).filter(node=OuterRef("pk"))
     held = Q(Exists(_granting(own, permission & _ceiling(principal))))
     return children.filter(held | Q(permission_root=False) if holds(principal, permission, on=parent) else held)
+
+
+def holding(principal: Principal, permission: Permission, nodes: QuerySet[N]) -> QuerySet[N]:
+    """The rule as a filter on nodes anywhere in the tree. It reads their parents, so those should be few."""
+    if principal.is_superuser:
+        return nodes
+    inherited = ids_holding(principal, permission, list(Node.objects.filter(pk__in=nodes.values("parent_id"))))
+    granted = _granting(assignments_of(principal), permission & _ceiling(principal)).values("node_id")
+    return nodes.filter(Q(pk__in=granted) | Q(parent__in=inherited, permission_root=False))
 
 
 def ids_holding(principal: Principal, permission: Permission, nodes: Sequence[Node]) -> set[int]:

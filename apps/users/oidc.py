@@ -22,12 +22,15 @@ ALGORITHMS = ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES
 KEYS_LIFETIME = 300  # seconds until a key that the issuer has withdrawn stops working
 REFETCH_PAUSE = 5  # so that made-up key ids cannot make us flood the issuer
 CLOCK_LEEWAY = 30
+BAD_TOKEN = (jwt.PyJWTError, TypeError, ValueError)  # the last two: a key unfit for the token's algorithm
+BAD_ANSWER = (OSError, HTTPException, ValueError, LookupError, TypeError, AttributeError, jwt.PyJWTError)
 
 
 @dataclass(frozen=True)
 class IssuerKeys:
     fetched_at: float
     issuer: str
+    configuration: dict[str, Any]
     keys: list[jwt.PyJWK]
 
 
@@ -39,9 +42,13 @@ def user_by_bearer_token(token: str) -> User:
     try:
         unverified = jwt.decode(token, options={"verify_signature": False})
         provider = _provider_of(unverified)
-        claims = _verified_claims(token, provider)
-    except (jwt.PyJWTError, TypeError, ValueError) as error:  # the last two: a key unfit for the token's algorithm
+        claims = verified_claims(token, provider)
+    except BAD_TOKEN as error:
         raise Unauthenticated(f"Bad bearer token: {error}") from None
+    return user_by_claims(provider, claims)
+
+
+def user_by_claims(provider: AuthProvider, claims: dict[str, Any]) -> User:
     text = {name: value for name, value in claims.items() if isinstance(value, str)}
     first_name, _, last_name = text.get("name", "").rpartition(" ")
     identity = Identity(
@@ -65,13 +72,13 @@ def _provider_of(claims: dict[str, Any]) -> AuthProvider:
     raise Unauthenticated("Bad bearer token: no enabled provider has its issuer and its audience.")
 
 
-def _verified_claims(token: str, provider: AuthProvider) -> dict[str, Any]:
-    """The signature covers the audience that `_provider_of` has matched."""
+def verified_claims(token: str, provider: AuthProvider) -> dict[str, Any]:
+    """Raises one of BAD_TOKEN. The audience is for the caller to check."""
     key_id = jwt.get_unverified_header(token).get("kid")
-    published = _keys(provider.options["issuer"], key_id)
+    published = issuer_keys(provider.options["issuer"], key_id)
     key = next((key for key in published.keys if key_id in (None, key.key_id)), None)
     if key is None:
-        raise Unauthenticated("Bad bearer token: its issuer does not publish the key that signed it.")
+        raise jwt.InvalidKeyError("its issuer does not publish the key that signed it.")
     return jwt.decode(
         token,
         key.key,
@@ -82,7 +89,7 @@ def _verified_claims(token: str, provider: AuthProvider) -> dict[str, Any]:
     )
 
 
-def _keys(issuer: str, key_id: str | None) -> IssuerKeys:
+def issuer_keys(issuer: str, key_id: str | None = None) -> IssuerKeys:
     if held := _known.get(issuer):
         has_key = any(key_id in (None, key.key_id) for key in held.keys)
         if time.monotonic() - held.fetched_at < (KEYS_LIFETIME if has_key else REFETCH_PAUSE):
@@ -95,8 +102,8 @@ def _keys(issuer: str, key_id: str | None) -> IssuerKeys:
         configuration = _fetch(f"{issuer.rstrip('/')}/.well-known/openid-configuration")
         keys = jwt.PyJWKSet.from_dict(_fetch(configuration["jwks_uri"])).keys
         signing = [key for key in keys if key.public_key_use != "enc"]
-        _known[issuer] = IssuerKeys(time.monotonic(), configuration["issuer"], signing)
-    except (OSError, HTTPException, ValueError, LookupError, TypeError, AttributeError, jwt.PyJWTError) as error:
+        _known[issuer] = IssuerKeys(time.monotonic(), configuration["issuer"], configuration, signing)
+    except BAD_ANSWER as error:
         logger.warning("The keys of %s could not be fetched: %r", issuer, error)
         _failed_at[issuer] = time.monotonic()
         raise unavailable from None

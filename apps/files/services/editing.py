@@ -16,7 +16,7 @@ from apps.files.details import FileDetails
 from apps.files.entries import open_entry, own_entry, remove_entry
 from apps.files.media_types import HEAD_BYTES, UNKNOWN, detect_type
 from apps.files.models import FileEntry
-from apps.files.repositories import FileHistory
+from apps.files.repositories import FileHistory, find_file
 from apps.files.storage import require_whole
 from apps.roles.permissions import Permission
 from apps.roles.rule import require
@@ -63,6 +63,16 @@ def restrict_file(
     if requests is not None or terms is not None:
         set_access_terms(principal, history.dataset, requests=requests, terms=terms)
     return entry
+
+
+@transaction.atomic
+def restrict_files(principal: Principal, dataset: Dataset, file_ids: Sequence[int], *, restricted: bool) -> None:
+    """All or none. A file that is as wanted already is left alone."""
+    require(principal, Permission.EDIT_DATASET, on=dataset)
+    dataset = lock_for_edit(principal, dataset)
+    for file_id in dict.fromkeys(file_ids):
+        if open_entry(dataset, file_id).restricted != restricted:
+            describe_file(principal, find_file(file_id), FileDetails(restricted=restricted))
 
 
 @transaction.atomic
