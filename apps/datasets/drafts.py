@@ -7,9 +7,9 @@ from django.utils import timezone
 
 from apps.core.errors import Invalid, NotFound, Refused
 from apps.core.principal import Principal
-from apps.datasets.models import Dataset, DatasetVersion, LockType
+from apps.datasets.models import Dataset, DatasetLock, DatasetVersion, LockType
 from apps.roles.permissions import Permission
-from apps.roles.rule import holds
+from apps.roles.rule import permissions_of
 
 CARRIED_FORWARD = (
     "title",
@@ -34,11 +34,15 @@ def lock_for_edit(principal: Principal, dataset: Dataset, *, seen_at: datetime |
     """Like `lock_dataset`, unless a lasting lock forbids edits or the dataset has changed since `seen_at`."""
     dataset = lock_dataset(dataset)
     for lock in dataset.locks.all():
-        if lock.type != LockType.IN_REVIEW or not holds(principal, Permission.PUBLISH_DATASET, on=dataset):
+        if forbids_edits(lock, permissions_of(principal, dataset)):
             raise Refused(f"Dataset cannot be edited due to {lock} dataset lock.")
     if seen_at:
         require_current(dataset, seen_at)
     return dataset
+
+
+def forbids_edits(lock: DatasetLock, held: Permission) -> bool:
+    return lock.type != LockType.IN_REVIEW or Permission.PUBLISH_DATASET not in held
 
 
 def require_current(dataset: Dataset, seen_at: datetime) -> None:

@@ -54,6 +54,10 @@ def enabled_providers(factory: Factory) -> list[AuthProvider]:
     return [provider for provider in _enabled() if provider.factory == factory]
 
 
+def is_enabled(key: str) -> bool:
+    return any(provider.key == key for provider in _enabled())
+
+
 def require_passwords() -> None:
     if not enabled_providers(Factory.BUILTIN):
         raise Refused("Accounts with passwords are switched off here: the builtin provider is disabled.")

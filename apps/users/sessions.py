@@ -3,14 +3,16 @@
 from contextlib import suppress
 from typing import Any
 
-from django.contrib.auth import get_user
+from django.contrib.auth import get_user, login
 from django.contrib.auth.backends import BaseBackend
+from django.contrib.sessions.backends.db import SessionStore
 from django.http import HttpRequest
 
 from apps.core.errors import Invalid, Unauthenticated
 from apps.core.principal import GUEST, Principal
 from apps.users.authentication import user_by_password
 from apps.users.models import User
+from apps.users.providers import is_enabled
 from apps.users.sign_on import caller_of, user_by_sign_on
 
 
@@ -25,8 +27,15 @@ class SessionBackend(BaseBackend):
             return None
 
     def get_user(self, user_id: int) -> User | None:
-        """Asked on every request, so a demotion or a deactivation holds from the next one on."""
-        return User.objects.filter(pk=user_id, is_active=True).first()
+        """Asked on every request, so a demotion, a deactivation or a disabled provider holds from the next one on."""
+        user = User.objects.filter(pk=user_id, is_active=True).first()
+        return user if user and is_enabled(user.provider_id) else None
+
+
+def open_session(request: HttpRequest, user: User) -> None:
+    """For a user whose credentials have been checked."""
+    SessionStore.clear_expired()  # so that no scheduled job has to
+    login(request, user)
 
 
 def browsing_user(request: HttpRequest, caller: Principal) -> User | None:

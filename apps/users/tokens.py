@@ -34,10 +34,16 @@ class Token:
 def current_token(principal: Principal, user: User) -> Token:
     """The user's token. A new one is issued when there is none that is valid and readable."""
     _lock_account(principal, user)
+    return held_token(principal, user) or recreate_token(principal, user)
+
+
+def held_token(principal: Principal, user: User) -> Token | None:
+    """The user's token, if they have one that is valid and readable."""
+    require_manager(principal, user)
     held = main_token(user).filter(expires_at__gt=timezone.now()).first()
     if held and held.expires_at and (value := unseal(held.sealed)):
         return Token(value, held.expires_at)
-    return recreate_token(principal, user)
+    return None
 
 
 @transaction.atomic

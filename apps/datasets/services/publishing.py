@@ -84,6 +84,14 @@ def deaccession_version(principal: Principal, dataset: Dataset, reference: str, 
     return version.number
 
 
+def next_numbers(dataset: Dataset) -> dict[Bump, str]:
+    """The numbers that the draft could be released under, the smallest step first."""
+    if dataset.draft is None:
+        return {}
+    bumps = [Bump.MINOR, Bump.MAJOR] if dataset.is_published and is_minor_update(dataset.draft) else [Bump.MAJOR]
+    return {bump: "{}.{}".format(*_next_number(dataset, dataset.draft, bump)) for bump in bumps}
+
+
 def is_minor_update(version: DatasetVersion) -> bool:
     """Whether nothing in this version calls for a major release."""
     earlier = DatasetVersion.objects.filter(dataset_id=version.dataset_id, pk__lt=version.pk).order_by("-pk")
