@@ -38,9 +38,7 @@ def create(request: PageRequest, alias: str) -> HttpResponse:
     def save(details: VersionDetails) -> str:
         dataset = create_dataset(request.principal, dataverse, details)
         if not Steps(DatasetAccess(request.principal, dataset)).can_edit:
-            messages.success(
-                request, f"The draft is saved as {dataset.pid}. The dataverse's curators take it from here."
-            )
+            messages.success(request, f"The draft is saved as {dataset.pid}, and is now with the curators.")
             return "/mydata"
         messages.success(request, "The draft is saved. Now add its files.")
         return f"/edit/{dataset.pk}/files"
