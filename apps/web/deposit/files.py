@@ -28,7 +28,9 @@ DESCRIPTION_CHARACTERS = 100_000
 class PlaceForm(Form):
     """What can be said of a new file and of a present one alike."""
 
-    directory = forms.CharField(label="Folder", required=False, help_text="Optional. For example: data/2024")
+    directory = forms.CharField(
+        label="Folder", required=False, widget=forms.TextInput({"placeholder": "Such as data/2024"})
+    )
     description = forms.CharField(required=False, max_length=DESCRIPTION_CHARACTERS, widget=forms.Textarea({"rows": 2}))
     restricted = forms.BooleanField(label="Restrict: only those who are given access can download it", required=False)
 

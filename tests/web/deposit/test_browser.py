@@ -86,7 +86,7 @@ def test_a_new_user_publishes_a_dataset_that_a_guest_finds_and_downloads(live, p
     page.get_by_label("Earth and Environmental Sciences").check()
     press(page, "Save and add files")
 
-    page.get_by_label("Folder").fill("raw")
+    page.get_by_label("Folder", exact=True).fill("raw")
     files = [chosen("levels.csv", TABLE), chosen("sonar.bin", bytes(3 * 2**20)), chosen("what?.txt", b"?")]
     page.get_by_label("File", exact=True).set_input_files(files)
     page.get_by_role("button", name="Upload").click()

@@ -34,9 +34,10 @@ TITLES = {
 def terms_schema(version: DatasetVersion | None) -> Schema:
     held = version.license_id if version else None
     names = [license.name for license in all_licenses().values() if license.active or license.pk == held]
-    license = _choice(LICENSE, "Licence", "What others may do with the data.", *names, CUSTOM)
+    about = f"What others may do with the data. To write your own below, choose {CUSTOM}."
+    license = _choice(LICENSE, "Licence", about, *names, CUSTOM)
     requests = _choice(REQUESTS, "Access Requests", "Whether people may ask for a restricted file.", YES, NO)
-    use = BlockDefinition(name=":use", display_name="Licence", fields=(license, *map(_text, TERMS_OF_USE)))
+    use = BlockDefinition(name=":use", display_name="Licence and Terms", fields=(license, *map(_text, TERMS_OF_USE)))
     access = BlockDefinition(
         name=":access", display_name="Restricted Files", fields=(requests, *map(_text, TERMS_OF_ACCESS))
     )

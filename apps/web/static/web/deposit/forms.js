@@ -28,7 +28,7 @@ document.addEventListener("submit", (event) => {
   if (event.target === metadata && event.submitter?.name) {
     event.preventDefault();
     rearrange(event.submitter);
-  } else if (event.timeStamp - sentAt < 1000) {
+  } else if (event.timeStamp - sentAt < 3000) {
     event.preventDefault(); // a double click would make two datasets
   } else {
     sentAt = event.timeStamp;

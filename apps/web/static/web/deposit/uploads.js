@@ -73,5 +73,5 @@ if (form) {
     }
     chooser.value = "";
   });
-  addEventListener("beforeunload", (event) => waiting && event.preventDefault());
+  addEventListener("beforeunload", (event) => (waiting || chooser.files.length) && event.preventDefault());
 }
