@@ -64,6 +64,7 @@ def value_of(field: Field, entries: Entries, stored: Entries) -> Any:
     originals = {with_newlines(text): text for text in texts}
 
     def value(one: Field, held: Entries) -> Any:
+        items: list[Any]
         if one.children:
             items = [{name: value(child, entry[name]) for name, child in one.children.items()} for entry in held]
         else:
