@@ -12,6 +12,7 @@ from benchmarks.workloads import Dataverse
 
 SHARES_OF_THE_FLOOR = {"show": 35, "export": 35, "download": 35, "search": 10}
 WRITES = ("create", "edit", "add a file", "publish")
+GROWTH = {"search": 3}
 SHORT_LIST = 1000
 REVISIONS = 30
 
@@ -43,10 +44,8 @@ def catalog(options, folder, verdicts):
             verdicts.at_most(f"{operation}, against the floor", times, 20, "times")
         verdicts.at_most(f"memory, {least}", megabytes(small), 300, "MB")
         for operation in ours if large is not small else ():
-            times = results[most][operation].median / ours[operation].median
-            verdicts.at_most(
-                f"{operation}, {most} against {least}", times, 3 if operation == "search" else 1.5, "times"
-            )
+            times, allowed = results[most][operation].median / ours[operation].median, GROWTH.get(operation, 1.5)
+            verdicts.at_most(f"{operation}, {most} against {least}", times, allowed, "times")
         lists = {SHORT_LIST: "/api/dataverses/lab1/contents", options.datasets[-1]: "/api/dataverses/lab0/contents"}
         _judge_whole_lists("contents", large, lists, verdicts)
 
