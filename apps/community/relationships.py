@@ -11,6 +11,7 @@ from apps.community.models.relationships import Relation, Relationship
 from apps.community.unversioned import require_editor
 from apps.core.errors import InvalidFields, NotFound, Refused
 from apps.core.events import Verb, record_event
+from apps.core.prepared import prepared
 from apps.core.principal import Principal
 from apps.datasets.drafts import lock_dataset
 from apps.datasets.models import Dataset
@@ -56,8 +57,7 @@ class Statement:
 def relationships_of(principal: Principal, datasets: Sequence[Dataset]) -> Mapping[int, list[Statement]]:
     """Forward, by the id of each of these datasets, which the principal may see. In a fixed number of queries."""
     ids = {dataset.pk for dataset in datasets}
-    found = Relationship.objects.filter(Q(subject__in=ids) | Q(object__in=ids)).select_related("subject", "object")
-    statements = [Statement(one.subject, one.relation, one.object, one.comment) for one in found.order_by("pk")]
+    statements = [Statement(one.subject, one.relation, one.object, one.comment) for one in _touching(ids)]
     others = [end for one in statements for end in (one.subject, one.object) if end.pk not in ids]
     unreleased = [other for other in others if not other.released_id]
     hidden = {other.pk for other in unreleased} - Viewer(principal).sees_unpublished(unreleased)
@@ -67,6 +67,12 @@ def relationships_of(principal: Principal, datasets: Sequence[Dataset]) -> Mappi
             for end in ends:
                 by_dataset[end].append(statement)
     return by_dataset
+
+
+@prepared
+def _touching(ids: set[int]) -> QuerySet[Relationship]:
+    found = Relationship.objects.filter(Q(subject__in=ids) | Q(object__in=ids))
+    return found.select_related("subject", "object").order_by("pk")
 
 
 def statements_about(

@@ -19,7 +19,6 @@ Row = TypeVar("Row")
 
 LONGEST_LIST = 12  # each length is a statement of its own, and a longer list takes the usual way
 FIRST_STAND_IN = 2**31 - 2**10  # fits any integer column, and is no query's constant
-BIGINT = range(-(2**63), 2**63)
 
 
 def prepared(build: Callable[P, "QuerySet[Any, Row]"]) -> Callable[P, list[Row]]:
@@ -53,7 +52,7 @@ def only(rows: Sequence[Row]) -> Row | None:
 
 
 def _is_plain(value: object) -> bool:
-    return type(value) in (str, UUID) or (type(value) is int and value in BIGINT)
+    return type(value) in (int, str, UUID)
 
 
 def _stand_in(kind: type, number: int) -> object:

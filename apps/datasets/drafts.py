@@ -2,12 +2,14 @@
 
 from datetime import datetime, timedelta
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from apps.core.errors import Invalid, NotFound, Refused
+from apps.core.prepared import prepared
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset, DatasetLock, DatasetVersion, LockType
+from apps.datasets.repositories import find_dataset
 from apps.roles.permissions import Permission
 from apps.roles.rule import permissions_of
 
@@ -27,13 +29,13 @@ def lock_dataset(dataset: Dataset) -> Dataset:
     """A fresh copy, which nobody else can change until the transaction ends. Its cached exports are outdated."""
     if not Dataset.objects.filter(pk=dataset.pk).update(revision=F("revision") + 1):
         raise NotFound(f"Dataset with ID {dataset.pk} not found.")
-    return Dataset.objects.select_related("draft", "released").get(pk=dataset.pk)
+    return find_dataset(dataset.pk)
 
 
 def lock_for_edit(principal: Principal, dataset: Dataset, *, seen_at: datetime | None = None) -> Dataset:
     """Like `lock_dataset`, unless a lasting lock forbids edits or the dataset has changed since `seen_at`."""
     dataset = lock_dataset(dataset)
-    for lock in dataset.locks.all():
+    for lock in _locks_on(dataset.pk):
         if forbids_edits(lock, permissions_of(principal, dataset)):
             raise Refused(f"Dataset cannot be edited due to {lock} dataset lock.")
     if seen_at:
@@ -85,3 +87,8 @@ def save_draft(draft: DatasetVersion, *, overwritable: bool = False) -> None:
     draft.revision += 1
     draft.updated_at = max(timezone.now(), earliest)
     draft.save()
+
+
+@prepared
+def _locks_on(dataset_id: int) -> QuerySet[DatasetLock]:
+    return DatasetLock.objects.filter(dataset_id=dataset_id)

@@ -1,7 +1,7 @@
 """Reads of datasets and versions. `find_dataset` serves use cases, which authorize; the rest serve readers."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -9,6 +9,7 @@ from functools import cached_property
 from django.db.models import OuterRef, QuerySet, Subquery
 
 from apps.core.errors import Invalid, NotFound, quoted
+from apps.core.prepared import prepared
 from apps.core.principal import Principal, require_superuser
 from apps.core.site_settings import EXCLUDE_EMAIL
 from apps.datasets.models import Dataset, DatasetLock, DatasetVersion, State
@@ -27,12 +28,20 @@ def reference_to(version: DatasetVersion) -> str:
 
 
 def find_dataset(reference: int | Pid) -> Dataset:
-    datasets = Dataset.objects.select_related("draft", "released")
-    try:
-        return datasets.get(pid_key=reference.key) if isinstance(reference, Pid) else datasets.get(pk=reference)
-    except Dataset.DoesNotExist:
-        kind = "Persistent ID" if isinstance(reference, Pid) else "ID"
-        raise NotFound(f"Dataset with {kind} {reference} not found.") from None
+    if found := _with_pid(reference.key) if isinstance(reference, Pid) else datasets_by_id([reference]):
+        return found[0]
+    raise NotFound(f"Dataset with {'Persistent ID' if isinstance(reference, Pid) else 'ID'} {reference} not found.")
+
+
+@prepared
+def datasets_by_id(ids: Collection[int]) -> QuerySet[Dataset]:
+    """With their drafts and newest releases."""
+    return Dataset.objects.select_related("draft", "released").filter(pk__in=ids)
+
+
+@prepared
+def _with_pid(key: str) -> QuerySet[Dataset]:
+    return Dataset.objects.select_related("draft", "released").filter(pid_key=key)
 
 
 @dataclass(frozen=True)

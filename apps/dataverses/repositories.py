@@ -1,5 +1,6 @@
 """Reads of dataverses. `find_dataverse` serves use cases, which authorize; `access_dataverse` serves readers."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from django.db.models import QuerySet
@@ -8,6 +9,7 @@ from django_filters import FilterSet, TypedChoiceFilter
 
 from apps.core.errors import NotFound, quoted
 from apps.core.filters import flag_filter, moment_filter
+from apps.core.prepared import prepared
 from apps.core.principal import Principal
 from apps.core.site_cache import site_cached
 from apps.core.site_settings import EXCLUDE_EMAIL
@@ -30,15 +32,29 @@ class Inherited:
 def find_dataverse(reference: str) -> Dataverse:
     """By id, by alias in any letter case, or `:root`."""
     if reference == ":root":
-        matching = Dataverse.objects.filter(parent=None)
+        found = _root()
     elif (number := as_id(reference)) is not None:
-        matching = Dataverse.objects.filter(pk=number)
+        found = dataverses_by_id([number])
     else:
-        matching = Dataverse.objects.alias(folded=Lower("alias")).filter(folded=reference.lower())
-    try:
-        return matching.get()
-    except Dataverse.DoesNotExist:
-        raise NotFound(f"Can't find dataverse with identifier={quoted(reference)}") from None
+        found = _with_alias(reference.lower())
+    if not found:
+        raise NotFound(f"Can't find dataverse with identifier={quoted(reference)}")
+    return found[0]
+
+
+@prepared
+def dataverses_by_id(ids: Collection[int]) -> QuerySet[Dataverse]:
+    return Dataverse.objects.filter(pk__in=ids)
+
+
+@prepared
+def _root() -> QuerySet[Dataverse]:
+    return Dataverse.objects.filter(parent=None)
+
+
+@prepared
+def _with_alias(folded: str) -> QuerySet[Dataverse]:
+    return Dataverse.objects.alias(folded=Lower("alias")).filter(folded=folded)
 
 
 def access_dataverse(principal: Principal, reference: str) -> Dataverse:
@@ -83,7 +99,7 @@ def contents(principal: Principal, dataverse: Dataverse) -> QuerySet[Node]:
 def dataverses_above(node: Node) -> list[Dataverse]:
     """From the root down, and including the node if it is a dataverse."""
     lineage = node.lineage
-    return sorted(Dataverse.objects.filter(pk__in=lineage), key=lambda dataverse: lineage.index(dataverse.pk))
+    return sorted(dataverses_by_id(lineage), key=lambda dataverse: lineage.index(dataverse.pk))
 
 
 def visible_owners(principal: Principal, node: Node) -> list[Dataverse]:

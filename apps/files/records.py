@@ -12,12 +12,15 @@ from django.utils import timezone
 
 from apps.core.pages import file_page
 from apps.core.paging import EVERYTHING, Page
+from apps.core.prepared import prepared
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.files.entries import entries_of
 from apps.files.media_types import friendly_type
 from apps.files.models import FileEntry
 from apps.files.storage import storage_identifier
 from exporters.records import FileGroup, FileRecord
+
+Row = tuple[Any, ...]
 
 BATCH = 2000
 # Each attribute of a record that is a column as it stands.
@@ -54,6 +57,8 @@ class VersionFiles:
     page: Page = EVERYTHING
 
     def __iter__(self) -> Iterator[FileRecord]:
+        if self.page == EVERYTHING and self.version.file_count <= BATCH:
+            return _records(self.dataset, _rows_of_version(self.version.dataset_id, self.version.pk))
         few = min(self.version.file_count, self.page.limit or self.version.file_count) <= BATCH
         entries = self.page.of(entries_of(self.version).order_by("label", "pk"))
         return file_records(self.dataset, entries, streamed=not few)
@@ -89,8 +94,7 @@ class FileGroups:
 
 def file_records(dataset: Dataset, entries: QuerySet[FileEntry], *, streamed: bool = False) -> Iterator[FileRecord]:
     """`streamed` bounds memory, at the price of a cursor's extra round trips."""
-    rows, today = entries.values_list("file__storage_key", *COLUMNS.values()), timezone.now().date()
-    return (_file_record(dataset, today, *row) for row in (rows.iterator(BATCH) if streamed else rows))
+    return _records(dataset, _rows(entries).iterator(BATCH) if streamed else _rows(entries))
 
 
 def released_files(datasets: Sequence[Dataset]) -> dict[int, list[FileRecord]]:
@@ -105,7 +109,26 @@ def released_files(datasets: Sequence[Dataset]) -> dict[int, list[FileRecord]]:
 
 
 def records_of(dataset: Dataset, entries: Iterable[FileEntry]) -> Iterator[FileRecord]:
-    return file_records(dataset, FileEntry.objects.filter(pk__in=[entry.pk for entry in entries]).order_by("pk"))
+    return _records(dataset, _rows_of_entries([entry.pk for entry in entries]))
+
+
+def _rows(entries: QuerySet[FileEntry]) -> QuerySet[FileEntry, Row]:
+    return entries.values_list("file__storage_key", *COLUMNS.values())
+
+
+@prepared
+def _rows_of_version(dataset_id: int, version_id: int) -> QuerySet[FileEntry, Row]:
+    return _rows(entries_of(DatasetVersion(pk=version_id, dataset_id=dataset_id)).order_by("label", "pk"))
+
+
+@prepared
+def _rows_of_entries(ids: list[int]) -> QuerySet[FileEntry, Row]:
+    return _rows(FileEntry.objects.filter(pk__in=ids).order_by("pk"))
+
+
+def _records(dataset: Dataset, rows: Iterable[Row]) -> Iterator[FileRecord]:
+    today = timezone.now().date()
+    return (_file_record(dataset, today, *row) for row in rows)
 
 
 def _file_record(dataset: Dataset, today: date, key: str, *values: Any) -> FileRecord:

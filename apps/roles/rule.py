@@ -14,6 +14,7 @@ from typing import TypeVar
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from apps.core.errors import NotPermitted
+from apps.core.prepared import prepared
 from apps.core.principal import Principal
 from apps.groups.membership import assignees_of
 from apps.roles.models import Assignment
@@ -33,8 +34,14 @@ def permissions_of(principal: Principal, node: Node) -> Permission:
     """Takes the same number of queries at any depth."""
     if principal.is_superuser:
         return EVERYTHING
-    held = conferred(assignments_of(principal).filter(node_id__in=governing_ids(node)))
+    held = reduce(or_, _permissions_given(assignees_of(principal), governing_ids(node)), NOTHING)
     return held & _ceiling(principal)
+
+
+@prepared
+def _permissions_given(assignees: list[str], node_ids: list[int]) -> QuerySet[Assignment, Permission]:
+    given = Assignment.objects.filter(assignee__in=assignees, node_id__in=node_ids)
+    return given.values_list("role__permission_bits", flat=True).distinct()
 
 
 def permissions_on_files(principal: Principal, dataset: Node) -> Callable[[int], Permission]:
@@ -85,11 +92,16 @@ def governing_ids_of(nodes: Sequence[Node]) -> dict[int, list[int]]:
     """`governing_ids` for each node, in one query."""
     lineages = {node.pk: node.lineage for node in nodes}
     involved = {pk for lineage in lineages.values() for pk in lineage}
-    roots = set(Node.objects.filter(pk__in=involved, permission_root=True).values_list("pk", flat=True))
+    roots = set(_permission_roots(involved))
     return {
         pk: lineage[max((at for at, above in enumerate(lineage) if above in roots), default=0) :]
         for pk, lineage in lineages.items()
     }
+
+
+@prepared
+def _permission_roots(node_ids: set[int]) -> QuerySet[Node, int]:
+    return Node.objects.filter(pk__in=node_ids, permission_root=True).values_list("pk", flat=True)
 
 
 def visible_children(principal: Principal, parent: Node) -> QuerySet[Node]:

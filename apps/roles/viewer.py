@@ -6,9 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 from operator import or_
 
+from django.db.models import QuerySet
+
+from apps.core.prepared import prepared
 from apps.core.principal import Principal
+from apps.groups.membership import assignees_of
+from apps.roles.models import Assignment
 from apps.roles.permissions import NOTHING, READING, Permission
-from apps.roles.rule import assignments_of, governing_ids_of
+from apps.roles.rule import governing_ids_of
 from apps.tree.models import Kind, Node
 
 TO_VIEW = {
@@ -44,4 +49,9 @@ class Viewer:
 
     @cached_property
     def _grants(self) -> list[tuple[int, Permission]]:
-        return list(assignments_of(self.principal).values_list("node_id", "role__permission_bits"))
+        return _grants_to(assignees_of(self.principal))
+
+
+@prepared
+def _grants_to(assignees: list[str]) -> QuerySet[Assignment, tuple[int, Permission]]:
+    return Assignment.objects.filter(assignee__in=assignees).values_list("node_id", "role__permission_bits")

@@ -1,14 +1,17 @@
 """Loads hits from the database, and drops any that the index should no longer have given."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import TypeVar
 
 from django.db.models import Model, QuerySet
 
+from apps.core.prepared import prepared
 from apps.datasets.models import Dataset, DatasetLock, DatasetVersion, LockType
+from apps.datasets.repositories import datasets_by_id
 from apps.dataverses.models import Dataverse
+from apps.dataverses.repositories import dataverses_by_id
 from apps.files.models import FileEntry
 from apps.files.repositories import FileHistory, downloadable_ids, find_files
 from apps.roles.viewer import Viewer
@@ -51,23 +54,28 @@ def load_hits(viewer: Viewer, found: Sequence[tuple[int, float]]) -> list[Hit]:
     return list(_Loader(viewer, found).hits()) if found else []
 
 
-def _by_id(rows: QuerySet[M], ids: Collection[int | None]) -> dict[int | None, M]:
-    """Most pages lack some kind of hit, and building a query takes longer than running it."""
-    return {row.pk: row for row in rows.filter(pk__in=ids)} if ids else {}
+def _by_id(load: Callable[[set[int]], list[M]], ids: Collection[int | None]) -> dict[int | None, M]:
+    """Most pages lack some kind of hit, and make no query for it."""
+    wanted = set(filter(None, ids))
+    return {row.pk: row for row in load(wanted)} if wanted else {}
+
+
+@prepared
+def _release_times(version_ids: set[int]) -> QuerySet[DatasetVersion]:
+    return DatasetVersion.objects.only("released_at").filter(pk__in=version_ids)
 
 
 class _Loader:
     def __init__(self, viewer: Viewer, found: Sequence[tuple[int, float]]) -> None:
         self.viewer, self.found = viewer, found
         node_ids = {node_of(number) for number, _ in found}
-        with_versions = Dataset.objects.select_related("draft", "released")
-        self.datasets = _by_id(with_versions, node_ids)
+        self.datasets = _by_id(datasets_by_id, node_ids)
         self.files = find_files(node_ids - set(self.datasets))
-        self.datasets |= _by_id(with_versions, {one.dataset.pk for one in self.files.values()} - set(self.datasets))
+        self.datasets |= _by_id(datasets_by_id, {one.dataset.pk for one in self.files.values()} - set(self.datasets))
         others = node_ids - set(self.datasets) - set(self.files)
-        self.dataverses = _by_id(Dataverse.objects.all(), others | {one.parent_id for one in self.datasets.values()})
+        self.dataverses = _by_id(dataverses_by_id, others | {one.parent_id for one in self.datasets.values()})
         above = {self.dataverses[pk].parent_id for pk in others if pk in self.dataverses}
-        self.dataverses |= _by_id(Dataverse.objects.all(), above - {None, *self.dataverses})
+        self.dataverses |= _by_id(dataverses_by_id, above - {None, *self.dataverses})
         private = {node_of(number) for number, _ in found if not is_public(number)}
         self.permitted = viewer.sees_unpublished(
             [
@@ -79,7 +87,7 @@ class _Loader:
         locks = DatasetLock.objects.filter(dataset_id__in=private, type=LockType.IN_REVIEW) if private else ()
         self.in_review = {lock.dataset_id for lock in locks}
         first_ids = {history.file.first_version_id for history in self.files.values()}
-        self.first_versions = _by_id(DatasetVersion.objects.only("released_at"), first_ids)
+        self.first_versions = _by_id(_release_times, first_ids)
         self.downloadable = downloadable_ids(viewer, self.files.values())
         self.unpublished = unpublished_versions([one for pk, one in self.datasets.items() if pk in self.permitted])
 

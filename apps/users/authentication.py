@@ -4,9 +4,11 @@ from dataclasses import replace
 from datetime import timedelta
 
 from django.contrib.auth.hashers import make_password
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from apps.core.errors import Invalid, Unauthenticated
+from apps.core.prepared import only, prepared
 from apps.core.principal import GUEST, Principal
 from apps.core.sealing import digest
 from apps.users.models import BUILTIN_PROVIDER, ApiToken, User
@@ -23,9 +25,8 @@ def acting_as(user: User, caller: Principal = GUEST) -> Principal:
 
 
 def user_by_token(token: str) -> User | None:
-    try:
-        held = ApiToken.objects.select_related("user").get(digest=digest(token), user__is_active=True)
-    except ApiToken.DoesNotExist:
+    held = only(_token_with(digest(token)))
+    if held is None:
         return None
     now, user = timezone.now(), held.user
     if held.expires_at and held.expires_at <= now:
@@ -48,3 +49,8 @@ def user_by_password(caller: Principal, username: str, password: str) -> User:
             raise Invalid("Bad username or password")
     User.objects.filter(pk=user.pk).update(last_login=timezone.now())
     return user
+
+
+@prepared
+def _token_with(digested: str) -> QuerySet[ApiToken]:
+    return ApiToken.objects.select_related("user").filter(digest=digested, user__is_active=True)

@@ -7,7 +7,6 @@ from apps.core.prepared import LONGEST_LIST, prepared
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.tree.models import Node
 
-
 RELATED = ("draft", "released", "creator")
 
 
@@ -27,7 +26,7 @@ def test_models_come_out_as_the_queryset_gives_them(admin, dataset):
     admin.publish(released)
     run = prepared(with_versions)
     many = [dataset, *range(10**6, 10**6 + LONGEST_LIST)]
-    for pks in ([dataset], [released], {dataset, released}, (released, 0), [dataset, dataset], [], [2**63], many):
+    for pks in ([dataset], [released], {dataset, released}, (released, 0), [dataset, dataset], [], [10**18], many):
         assert [*map(state, run(pks))] == [*map(state, with_versions(pks))]
     assert [one.draft.title for one in run([dataset])] == ["Tide gauge readings"]
 

@@ -12,6 +12,7 @@ from apps.community.models.topics import Topic
 from apps.core.errors import InvalidFields
 from apps.core.events import Verb, current_write, record_event
 from apps.core.models import Event
+from apps.core.prepared import only, prepared
 from apps.core.principal import Principal, require_superuser
 from apps.datasets.models import Dataset, DatasetVersion, Standing
 from apps.dataverses.models import Dataverse
@@ -73,34 +74,35 @@ def post_activity(
 
 
 def _note_work(principal: Principal, event: Event) -> None:
-    newest = DatasetVersion.objects.filter(dataset_id=event.subject_id).order_by("-pk").values("title")[:1]
-    now = Dataset.objects.values(
-        "slug",
-        "standing",
-        "parent_id",
-        "released_id",
-        "released__title",
-        title=Coalesce("draft__title", Subquery(newest)),
-    ).get(pk=event.subject_id)
-    last = _last(dataset_id=event.subject_id) if current_write() else None
+    ((slug, standing, parent_id, released_id, released_title, title),) = _present_state(event.subject_id)
+    last = only(_last_work(event.subject_id)) if current_write() else None
     activity = _continued(last) or Activity(dataset_id=event.subject_id, change=Change.CHANGED)
     # A new name or owner is on show at once, with no release.
     on_show = event.verb in (Verb.PUBLISHED, Verb.MOVED) or "name" in event.detail
     if on_show or activity.version_id:
-        activity.version_id = now["released_id"]
+        activity.version_id = released_id
     if event.verb == Verb.CREATED or (event.verb == Verb.PUBLISHED and event.detail["version"] == "1.0"):
         activity.change = Change.NEW
-    elif now["standing"] == Standing.DELETED and (event.verb == Verb.DEACCESSIONED or "standing" in event.detail):
+    elif standing == Standing.DELETED and (event.verb == Verb.DEACCESSIONED or "standing" in event.detail):
         activity.change = Change.DELETED
-    activity.owner_id = now["parent_id"]
-    activity.state = {
-        "slug": now["slug"],
-        "parent_id": now["parent_id"],
-        "title": now["released__title"] if activity.version_id else now["title"],
-    }
+    activity.owner_id = parent_id
+    activity.state = {"slug": slug, "parent_id": parent_id, "title": released_title if activity.version_id else title}
     if event.verb == Verb.MOVED:
-        Activity.objects.filter(dataset_id=event.subject_id).update(owner_id=now["parent_id"])
+        Activity.objects.filter(dataset_id=event.subject_id).update(owner_id=parent_id)
     _save(activity, event, principal.user_id)
+
+
+@prepared
+def _present_state(dataset_id: int) -> "QuerySet[Dataset, tuple[Any, ...]]":
+    newest = DatasetVersion.objects.filter(dataset_id=dataset_id).order_by("-pk").values("title")[:1]
+    return Dataset.objects.filter(pk=dataset_id).values_list(
+        "slug", "standing", "parent_id", "released_id", "released__title", Coalesce("draft__title", Subquery(newest))
+    )
+
+
+@prepared
+def _last_work(dataset_id: int) -> QuerySet[Activity]:
+    return _noted(dataset_id=dataset_id)[:1]
 
 
 def _note_profile(principal: Principal, event: Event) -> None:
@@ -114,7 +116,7 @@ def _note_profile(principal: Principal, event: Event) -> None:
         return
     state["deleted"] = bool(state.pop("deleted_at", None))
     subject = {f"{field}_id": event.subject_id}
-    last = _last(**subject)
+    last = _noted(**subject).first()
     if last and last.state == state:
         return
     activity = _continued(last) or Activity(**subject, change=Change.CHANGED if last else Change.NEW)
@@ -125,8 +127,8 @@ def _note_profile(principal: Principal, event: Event) -> None:
     _save(activity, event, event.subject_id if joined else principal.user_id)
 
 
-def _last(**subject: int) -> Activity | None:
-    return Activity.objects.filter(posted__isnull=True, **subject).order_by("-pk").first()
+def _noted(**subject: int) -> QuerySet[Activity]:
+    return Activity.objects.filter(posted__isnull=True, **subject).order_by("-pk")
 
 
 def _continued(last: Activity | None) -> Activity | None:

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import Any
 
 from django.db.models import F, QuerySet
 
 from apps.community.models.topics import Subtopic, Topic, TopicMember
 from apps.core.errors import NotFound
+from apps.core.prepared import prepared
 from apps.core.principal import Principal, require_signed_in
 from apps.core.text import as_uuid
 from apps.datasets.models import Dataset
@@ -55,9 +57,14 @@ def list_topics(principal: Principal, listing: Listing) -> list[Topic]:
 def topics_of(datasets: Iterable[Dataset]) -> dict[int, list[Topic]]:
     """The active topics of each dataset, by its id, in one query."""
     found: dict[int, list[Topic]] = {dataset.pk: [] for dataset in datasets}
-    for topic in active_topics().filter(datasets__in=list(found)).annotate(held=F("datasets")).order_by("name"):
+    for topic in _topics_holding(list(found)):
         found[topic.held].append(topic)
     return found
+
+
+@prepared
+def _topics_holding(dataset_ids: list[int]) -> QuerySet[Any]:
+    return active_topics().filter(datasets__in=dataset_ids).annotate(held=F("datasets")).order_by("name")
 
 
 def topics_open_to(principal: Principal, *, joined: bool) -> list[Topic]:

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from apps.core.errors import Invalid, NotFound, Refused, Unauthenticated
+from apps.core.prepared import only, prepared
 from apps.core.principal import Principal
 from apps.core.sealing import digest, seal, unseal
 from apps.datasets.drafts import lock_dataset
@@ -89,5 +91,9 @@ def _authorize(principal: Principal, dataset: Dataset) -> None:
 
 
 def _link(dataset: Dataset) -> PreviewLink | None:
-    links = PreviewLink.objects.select_related("assignment__role")
-    return links.filter(assignment__assignee=f"{PREVIEW_PREFIX}{dataset.pk}").first()
+    return only(_links_for(f"{PREVIEW_PREFIX}{dataset.pk}"))
+
+
+@prepared
+def _links_for(assignee: str) -> QuerySet[PreviewLink]:
+    return PreviewLink.objects.select_related("assignment__role").filter(assignment__assignee=assignee)

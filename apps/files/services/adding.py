@@ -9,9 +9,11 @@ from functools import cache
 from itertools import islice
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from apps.core.errors import Invalid, NotPermitted
 from apps.core.events import Verb, record_event
+from apps.core.prepared import prepared
 from apps.core.principal import Principal, require_signed_in
 from apps.datasets.drafts import lock_for_edit, open_draft, save_draft
 from apps.datasets.models import Dataset, DatasetVersion
@@ -87,8 +89,7 @@ def register_deposits(principal: Principal, dataset: Dataset, deposits: Sequence
     draft = open_draft(dataset)
     entries = [_new_entry(principal, dataset, draft, deposit) for deposit in deposits]
     files = [entry.file for entry in entries]
-    twins = dataset.files.filter(md5__in={file.md5 for file in files}, entries__removed_in=None)
-    same_content_as = list(twins.values_list("entries__label", flat=True)[:5])
+    same_content_as = _labels_of_twins(dataset.pk, {file.md5 for file in files})
     _number_namesakes(dataset, entries)
     insert_nodes(files)
     for entry in entries:
@@ -101,6 +102,12 @@ def register_deposits(principal: Principal, dataset: Dataset, deposits: Sequence
     record_event(principal, Verb.FILES_ADDED, dataset, files=[file.pk for file in files], replaced=replaced)
     # Read now: once the lock is gone, the draft may be too.
     return Added(draft.pk, list(records_of(dataset, entries)), same_content_as)
+
+
+@prepared
+def _labels_of_twins(dataset_id: int, md5s: set[str]) -> QuerySet[DataFile, str]:
+    twins = DataFile.objects.filter(owner_id=dataset_id, md5__in=md5s, entries__removed_in=None)
+    return twins.values_list("entries__label", flat=True)[:5]
 
 
 def _new_entry(principal: Principal, dataset: Dataset, draft: DatasetVersion, deposit: Deposit) -> FileEntry:
