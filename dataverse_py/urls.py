@@ -4,7 +4,6 @@ from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 
 from apps.native_api.protocol.views import unknown_route
-from apps.native_api.resources.previews import open_link
 from apps.operations.health import healthz
 
 urlpatterns = [
@@ -17,11 +16,9 @@ urlpatterns = [
     path("api/openapi", SpectacularAPIView.as_view(), name="schema"),
     path("api/docs", SpectacularSwaggerView.as_view(url_name="schema"), name="docs"),
     re_path(r"^api(?:/|$)", unknown_route),
-    re_path(r"^(?:preview|private)url\.xhtml$", open_link),
     path("admin/", admin.site.urls),
     path("admin", RedirectView.as_view(pattern_name="admin:index")),
     path("healthz", healthz),
     path("", include("apps.web.urls")),
-    path("", RedirectView.as_view(pattern_name="docs")),
 ]
 handler404 = "apps.web.protocol.views.unknown_page"

@@ -41,11 +41,11 @@ MEANINGS = {
     site_settings.BLOCKED_KEY.name: "The key that opens blocked routes under the policy unblock-key.",
     site_settings.INSTALLATION_NAME.name: "The site's title. Unset, it is the root dataverse's name.",
     site_settings.INSTALLATION_DESCRIPTION.name: "A line that says what the site is.",
-    site_settings.LOGO.name: "The address or path of the site's logo.",
-    site_settings.ABOUT_TEXT.name: "A longer text about the site.",
-    site_settings.INTRO_TEXT.name: "A text that greets visitors.",
+    site_settings.LOGO.name: "The path of the site's logo, such as /logos/logo.png for a file in the home's logos.",
+    site_settings.ABOUT_TEXT.name: "The text of the page About, in Markdown.",
+    site_settings.INTRO_TEXT.name: "A text that greets visitors on the home page, in Markdown.",
     site_settings.CUSTOM_CSS.name: "A style sheet for the site's pages.",
-    site_settings.HOMEPAGE_LAYOUT.name: "Which of CKAN's three home page layouts a client should use.",
+    site_settings.HOMEPAGE_LAYOUT.name: "The home page: 1 for the catalog, 2 for counts and the newest, 3 for counts.",
 }
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from apps.core.errors import Invalid
 from apps.datasets.licensing import all_licenses
 from apps.datasets.models import DatasetVersion
+from apps.datasets.repositories import DatasetAccess
 from apps.files.details import DESCRIBED
 from apps.files.entries import entries_of
 from apps.files.models import FileEntry
@@ -29,14 +30,25 @@ class Difference:
     removed: list[FileEntry]
     replaced: list[tuple[FileEntry, FileEntry]]
     described: list[tuple[FileEntry, list[Change]]]
+    files_left_out: bool = False
 
 
-def compare_versions(old: DatasetVersion, new: DatasetVersion, *, emails: bool) -> Difference:
-    """Reads only the entries that differ."""
+def version_before(access: DatasetAccess, version: DatasetVersion) -> DatasetVersion | None:
+    """Among those that the principal may see."""
+    return access.versions().filter(pk__lt=version.pk).first()
+
+
+def compare_versions(
+    old: DatasetVersion, new: DatasetVersion, *, emails: bool, most_files: int | None = None
+) -> Difference:
+    """Reads only the entries that differ, and none if either version has more than `most_files` of those."""
     if old.pk > new.pk:
         raise Invalid("Compare the older version with the newer: give the older one first.")
     gone = entries_of(old).filter(removed_in_id__lte=new.pk).select_related("file").order_by("label")
     come = entries_of(new).filter(added_in_id__gt=old.pk).select_related("file").order_by("label")
+    metadata, terms = _metadata_changes(old, new, emails), _changes(_terms(old), _terms(new))
+    if most_files is not None and any(entries.order_by()[most_files:].exists() for entries in (gone, come)):
+        return Difference(metadata, terms, [], [], [], [], files_left_out=True)
     by_line = {entry.file.root_file_id or entry.file_id: entry for entry in gone}
     added, replaced, described = [], [], []
     for entry in come:
@@ -47,8 +59,7 @@ def compare_versions(old: DatasetVersion, new: DatasetVersion, *, emails: bool) 
             replaced.append((before, entry))
         elif changes := _changes(_entry_texts(before), _entry_texts(entry)):
             described.append((entry, changes))
-    terms = _changes(_terms(old), _terms(new))
-    return Difference(_metadata_changes(old, new, emails), terms, added, list(by_line.values()), replaced, described)
+    return Difference(metadata, terms, added, list(by_line.values()), replaced, described)
 
 
 def _metadata_changes(old: DatasetVersion, new: DatasetVersion, emails: bool) -> dict[str, list[Change]]:

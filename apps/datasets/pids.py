@@ -35,6 +35,11 @@ class Pid:
         return str(self).translate(ASCII_UPPER)
 
     @property
+    def is_test(self) -> bool:
+        """DataCite's old test prefix, under which nothing is registered."""
+        return (self.protocol, self.authority) == ("doi", "10.5072")
+
+    @property
     def slug(self) -> str:
         """A name for a dataset that has been given none. A checksum keeps apart what would come out the same."""
         plain = re.sub(r"[^a-z0-9]+", "-", str(self).lower()).strip("-")[:90]

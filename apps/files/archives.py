@@ -1,5 +1,6 @@
 """Zips of several files, streamed. Their length is known beforehand, so one that is cut off cannot look complete."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
@@ -10,7 +11,7 @@ from apps.core import limits
 from apps.core.errors import Invalid, NotFound, NotPermitted
 from apps.core.principal import Principal
 from apps.core.site_settings import ZIP_DOWNLOAD_BYTES
-from apps.datasets.models import DatasetVersion
+from apps.datasets.models import Dataset, DatasetVersion
 from apps.files.entries import entries_of
 from apps.files.models import FileEntry
 from apps.files.naming import numbered
@@ -67,6 +68,11 @@ class Archive:
         warning = [f"INCOMPLETE: {self.left_out} of the files asked for are not in this archive.", ""]
         self.stream.add("\r\n".join([*(warning if self.left_out else []), *self._manifest, ""]), MANIFEST)
         return self
+
+
+def archive_name(dataset: Dataset, version: DatasetVersion) -> str:
+    """Without its extension."""
+    return re.sub(r"[^\w.-]", "-", f"{dataset.pid}_{version.number}")
 
 
 def archive_of_version(principal: Principal, version: DatasetVersion) -> Archive:

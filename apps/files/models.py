@@ -1,4 +1,5 @@
 import uuid
+from typing import Any
 
 from django.conf import settings
 from django.db import models
@@ -47,6 +48,17 @@ class DataFile(Node):
         return self.embargo_until is not None and timezone.now().date() < self.embargo_until
 
 
+class FolderKey(models.Func):
+    """A directory with a slash after it, compared by code point, so that all within one folder sorts together."""
+
+    template = "(%(expressions)s || '/')"
+    POSTGRESQL = f'({template} COLLATE "C")'
+    output_field = models.TextField()
+
+    def as_postgresql(self, compiler: Any, connection: Any) -> Any:
+        return self.as_sql(compiler, connection, template=self.POSTGRESQL)
+
+
 class FileEntry(models.Model):
     """A file's name and description in a range of versions: from `added_in` up to, but not in, `removed_in`.
 
@@ -71,7 +83,10 @@ class FileEntry(models.Model):
 
     class Meta:
         verbose_name_plural = "file entries"
-        indexes = [models.Index(fields=["dataset", "label", "id"], name="entry_listing")]
+        indexes = [
+            models.Index(fields=["dataset", "label", "id"], name="entry_listing"),
+            models.Index("dataset", FolderKey("directory"), "label", name="entry_tree"),
+        ]
         constraints = [
             models.UniqueConstraint(
                 fields=["dataset", "directory", "label"], condition=Q(removed_in=None), name="entry_unique_path"

@@ -146,6 +146,17 @@ def access_entry(principal: Principal, file_id: int, *, published_only: bool = F
     return history.entries[0], history.entries[0].added_in_id  # only deaccessioned versions hold it
 
 
+def access_as_published(principal: Principal, file_id: int) -> tuple[FileEntry, DatasetVersion]:
+    """As its newest release lists it, or without one, as `access_entry` gives it."""
+    entry, version_id = access_entry(principal, file_id, published_only=True)
+    return entry, DatasetVersion.objects.get(pk=version_id)
+
+
 def waiting_requests(principal: Principal, history: FileHistory) -> QuerySet[AccessRequest]:
     require_manager(principal, history.file)
     return history.file.requests.select_related("user").order_by("pk")
+
+
+def is_waiting_for(principal: Principal, history: FileHistory) -> bool:
+    """Whether the principal has asked for the file, and has no answer yet."""
+    return principal.user_id is not None and history.file.requests.filter(user_id=principal.user_id).exists()

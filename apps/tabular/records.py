@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from django.conf import settings
 
+from apps.core.paging import EVERYTHING, Page
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.files.models import FileEntry
 from apps.tabular.models import DataTable, Variable
@@ -19,9 +20,11 @@ class TableVariables:
     """A table's variables with their ids, in the file's order. Each pass is one query."""
 
     table: DataTable
+    window: Page = EVERYTHING
 
     def __iter__(self) -> Iterator[tuple[int, VariableRecord]]:
         rows = Variable.objects.filter(table=self.table).order_by("position").values_list("pk", "name", "details")
+        rows = self.window.of(rows)
         for pk, name, details in rows.iterator(BATCH) if self.table.variable_count > BATCH else rows:
             statistics = details.pop("statistics")
             categories = [CategoryRecord(**category) for category in details.pop("categories")]

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from django.core.paginator import Paginator
 from django.http import HttpRequest
 
+from apps.core import limits
 from apps.core.errors import Invalid, quoted
 from apps.core.paging import Page
 from apps.core.text import as_id
-
-LAST_PAGE = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -57,6 +56,6 @@ def paging_of(request: HttpRequest, size: int) -> Paging:
     """Read the list through its `window`, then give the template `paging.among(total)`."""
     asked = request.GET.get("page") or "1"
     number = as_id(asked)
-    if not number or number > LAST_PAGE:
-        raise Invalid(f"The page must be a number from 1 to {LAST_PAGE:,}, not {quoted(asked)}.")
+    if not number or number > limits.PAGE_NUMBER:
+        raise Invalid(f"The page must be a number from 1 to {limits.PAGE_NUMBER:,}, not {quoted(asked)}.")
     return Paging(number, size)

@@ -17,9 +17,9 @@ def test_the_link_leads_a_guest_to_the_draft(admin, guest):
     created = data(admin.post(f"datasets/{dataset}/privateUrl"))
     assert data(admin.get(f"datasets/{dataset}/previewUrl")) == created
     for link in (created["link"], created["link"].replace("previewurl", "privateurl")):
-        assert data(guest.get(link, follow_redirects=True))["latestVersion"]["versionState"] == "DRAFT"
+        assert "<h1>Under review</h1>" in guest.get(link, follow_redirects=True).text
     assert "already exists" in refusal(admin.post(f"datasets/{dataset}/previewUrl"), 403)
-    refusal(guest.get(f"{guest.url}/previewurl.xhtml?token={admin.token}"), 404)
+    assert guest.get(f"{guest.url}/previewurl.xhtml?token={admin.token}").status_code == 404
 
 
 def test_the_token_reads_one_draft_and_its_files_and_nothing_else(admin, guest):

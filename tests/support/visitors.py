@@ -1,9 +1,12 @@
 """Reads the pages as a browser would, in the test's process."""
 
+from urllib.parse import urlencode
+
 from django.conf import settings
 from django.test import Client
 from lxml import html
 
+from apps.operations.queue import run_next_task
 from apps.users.models import User
 from tests.support.api import Api
 
@@ -38,3 +41,19 @@ def words(element):
 def texts(page, css_class, below=""):
     found = page.xpath(f".//*[contains(concat(' ', @class, ' '), ' {css_class} ')]{below}")
     return [words(element) for element in found]
+
+
+def href(page, text):
+    """Of the one link whose words begin with the text."""
+    (address,) = {link.get("href") for link in page.iter("a") if words(link).startswith(text)}
+    return address
+
+
+def landing(api, dataset, **query):
+    """The address of a dataset's page."""
+    return f"/dataset.xhtml?{urlencode({'persistentId': api.pid(dataset), **query})}"
+
+
+def run_tasks():
+    while run_next_task("test"):
+        pass

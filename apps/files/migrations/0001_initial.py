@@ -5,6 +5,8 @@ import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
+import apps.files.models
+
 
 class Migration(migrations.Migration):
     initial = True
@@ -200,6 +202,12 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="fileentry",
             index=models.Index(fields=["dataset", "label", "id"], name="entry_listing"),
+        ),
+        migrations.AddIndex(
+            model_name="fileentry",
+            index=models.Index(
+                models.F("dataset"), apps.files.models.FolderKey("directory"), models.F("label"), name="entry_tree"
+            ),
         ),
         migrations.AddConstraint(
             model_name="fileentry",

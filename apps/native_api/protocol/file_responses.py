@@ -15,9 +15,13 @@ from apps.files.models import FileEntry
 from apps.files.storage import PIECE_BYTES, bucket, read_pieces, require_whole
 from apps.metadatablocks.value_types import is_url
 from apps.native_api.protocol.envelope import failure
+from apps.tabular.derivatives import TAB_TYPE, tab_name
+from apps.tabular.repositories import TableAccess
 
 # Several ranges, or another unit, may be ignored: the answer is then the whole file.
 ONE_RANGE = re.compile(r"bytes=([0-9]{0,19})-([0-9]{0,19})", re.IGNORECASE)
+# Should a browser show deposited bytes as a page, HTML or SVG gets no scripts and an origin of its own.
+INERT = "sandbox; default-src 'none'"
 
 
 def content_disposition(name: str) -> str:
@@ -27,8 +31,7 @@ def content_disposition(name: str) -> str:
 
 def as_attachment(response: HttpResponseBase, name: str) -> HttpResponseBase:
     response["Content-Disposition"] = content_disposition(name)
-    # Should a browser show it all the same, HTML or SVG gets no scripts and an origin of its own.
-    response["Content-Security-Policy"] = "sandbox; default-src 'none'"
+    response["Content-Security-Policy"] = INERT
     # Kept by no shared cache, and asked for again each time, so that a revocation holds.
     response["Cache-Control"] = "private, no-cache"
     return response
@@ -50,6 +53,14 @@ def download_response(request: HttpRequest, entry: FileEntry) -> HttpResponseBas
         raise NotFound(f"The file {entry.label} is only a link, and not to an http, https or ftp address.")
     return HttpResponse(
         status=303, headers={"Location": iri_to_uri(file.url), "Cache-Control": "no-store", "Content-Length": 0}
+    )
+
+
+def tab_response(request: HttpRequest, access: TableAccess) -> HttpResponseBase:
+    """A described file's tab-separated form, whole."""
+    table, name = access.table, tab_name(access)
+    return stored_file_response(
+        request, table.tab_key, size=table.tab_size, name=name, content_type=TAB_TYPE, checksum=table.ticket.hex
     )
 
 

@@ -7,7 +7,7 @@ from rest_framework.request import Request
 from apps.core import limits
 from apps.core.errors import Invalid, NotPermitted, TooLarge, quoted
 from apps.datasets.repositories import LATEST, access_dataset
-from apps.files.archives import Archive, archive_of_files, archive_of_version
+from apps.files.archives import Archive, archive_name, archive_of_files, archive_of_version
 from apps.files.counting import count_downloads
 from apps.files.repositories import access_download
 from apps.native_api.protocol.bodies import read_text
@@ -16,7 +16,7 @@ from apps.native_api.protocol.file_responses import (
     as_attachment,
     begins_download,
     download_response,
-    stored_file_response,
+    tab_response,
 )
 from apps.native_api.protocol.openapi import TEXT, operation
 from apps.native_api.protocol.parameters import Parameter, flag, id_in_path, text
@@ -89,20 +89,12 @@ class OneFile(DownloadView):
 
     def tab_separated(self, file_id: int, wanted: list[str], *, header: bool) -> HttpResponseBase:
         access = access_table(self.principal, file_id)
-        table, name = access.table, tab_name(access)
         if wanted or not header:
-            pieces = tab_pieces(access, variable_positions(table, wanted), header=header)
+            pieces = tab_pieces(access, variable_positions(access.table, wanted), header=header)
             content = () if self.request.method == "HEAD" else pieces
-            response = as_attachment(StreamingHttpResponse(content, content_type=TAB_TYPE), name)
+            response = as_attachment(StreamingHttpResponse(content, content_type=TAB_TYPE), tab_name(access))
         else:
-            response = stored_file_response(
-                self.request,
-                table.tab_key,
-                size=table.tab_size,
-                name=name,
-                content_type=TAB_TYPE,
-                checksum=table.ticket.hex,
-            )
+            response = tab_response(self.request, access)
         return self.counted(response, [file_id] if access.published else [])
 
 
@@ -125,8 +117,7 @@ class WholeVersion(DownloadView):
     def get(self, request: Request, dataset: str, version: str = LATEST) -> HttpResponseBase:
         access = access_dataset(self.principal, dataset_reference(request, dataset))
         found = access.version(version)
-        stem = re.sub(r"[^\w.-]", "-", f"{access.dataset.pid}_{found.number}")
-        return self.zipped(archive_of_version(self.principal, found), stem)
+        return self.zipped(archive_of_version(self.principal, found), archive_name(access.dataset, found))
 
 
 routes = [

@@ -2,16 +2,14 @@
 
 from datetime import datetime
 from typing import Any, NotRequired, TypedDict
-from urllib.parse import urlencode
 
 from django.conf import settings
-from django.http import HttpRequest, HttpResponseBase, HttpResponseRedirect
+from django.http import HttpResponseBase
 from django.urls import path
 from rest_framework.request import Request
 
-from apps.core.errors import Unauthenticated
-from apps.datasets.services.previews import Preview, create_preview, delete_preview, preview_holder, show_preview
-from apps.native_api.protocol.envelope import failure, ok
+from apps.datasets.services.previews import Preview, create_preview, delete_preview, show_preview
+from apps.native_api.protocol.envelope import ok
 from apps.native_api.protocol.openapi import operation
 from apps.native_api.protocol.parameters import moment
 from apps.native_api.resources.datasets import DatasetView
@@ -52,18 +50,6 @@ class PrivateUrl(DatasetView):
     def delete(self, request: Request, dataset: str) -> HttpResponseBase:
         delete_preview(self.principal, self.found())
         return ok({"message": "Private URL deleted.", "link": ""})  # pyDataverse reads `link` here too
-
-
-def open_link(request: HttpRequest) -> HttpResponseBase:
-    """Where a private URL's link leads: to the draft, with the token as the key."""
-    token = request.GET.get("token", "")
-    try:
-        holder = preview_holder(token)
-    except Unauthenticated:
-        holder = None
-    if holder is None:
-        return failure(request, 404, "This private URL does not exist, or has ended.")
-    return HttpResponseRedirect(f"/api/datasets/{holder.preview_of}?{urlencode({'key': token})}")
 
 
 routes = [

@@ -10,7 +10,6 @@ from apps.native_api.protocol.envelope import done, ok
 from apps.native_api.protocol.openapi import operation
 from apps.native_api.protocol.parameters import flag, text
 from apps.native_api.protocol.views import NativeView
-from apps.native_api.resources.invitations import invitation_page
 from apps.native_api.shapes.users import UserBody, UserJson, user_json
 from apps.users.repositories import own_account
 from apps.users.services import Profile, sign_up, token_by_password
@@ -82,7 +81,6 @@ routes = [
     path("builtin-users", BuiltinUsers.as_view()),
     path("builtin-users/<username>/api-token", TokenByPassword.as_view()),
     path("users/:me", Me.as_view()),
-    path("users/invitation", invitation_page, name="invitation"),
     path("users/token", OwnToken.as_view()),
     path("users/token/recreate", RecreateToken.as_view()),
 ]

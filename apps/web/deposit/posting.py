@@ -9,8 +9,6 @@ from django import forms
 from django.conf import settings
 from django.http import HttpResponse, QueryDict
 from django.shortcuts import render
-from django.urls import register_converter
-from django.urls.converters import IntConverter
 
 from apps.core import errors, limits
 from apps.core.pages import dataset_page
@@ -28,13 +26,6 @@ CORRECTABLE = (
     errors.StorageFull,
     errors.Unavailable,
 )
-
-
-class IdConverter(IntConverter):
-    regex = "[0-9]{1,18}"  # what a database column can hold
-
-
-register_converter(IdConverter, "id")
 
 
 def landing(dataset: Dataset, version: str = "") -> str:

@@ -3,7 +3,7 @@ from datetime import timedelta
 from django.utils import timezone
 
 from apps.core.mail import deliver
-from tests.permissions.rows import ADMIN, EVERYONE, MEMBER, SIGNED_IN, SUPERUSER, Row, action
+from tests.permissions.rows import ADMIN, EVERYONE, MEMBER, SIGNED_IN, SUPERUSER, action
 from tests.support.api import PASSWORD
 from tests.support.ckan import Ckan
 
@@ -35,7 +35,6 @@ ROWS = [
     action("user_generate_apikey", OWNER, id="{owner}"),
     action("user_delete", SUPERUSER, id="{owner}"),
     action("user_invite", ADMIN, email="new@example.org", group_id="{lab}", role="editor"),
-    Row("GET users/invitation?token=unknown", EVERYONE, 404),
     action("api_token_create", OWNER, user="{owner}", name="new"),
     action("api_token_list", SIGNED_IN),
     action("api_token_list", OWNER, user_id="{owner}"),

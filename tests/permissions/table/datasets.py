@@ -36,5 +36,4 @@ ROWS = [
     Row("GET datasets/{draft}/previewUrl", CURATOR),
     Row("POST datasets/{revised}/previewUrl", CURATOR),
     Row("DELETE datasets/{draft}/previewUrl", CURATOR),
-    Row("GET /previewurl.xhtml?token={preview_token}", EVERYONE, 302),
 ]

@@ -1,7 +1,6 @@
 from tests.permissions.rows import EVERYONE, Row
 
 ROWS = [
-    Row("GET /", EVERYONE, 302),
     Row("GET /admin", EVERYONE, 302),
     Row("GET /healthz", EVERYONE),
     Row("GET docs", EVERYONE),

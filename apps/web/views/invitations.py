@@ -2,23 +2,24 @@
 
 from typing import Any
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import render
+from django.urls import path
 from django.views.decorators.cache import never_cache
-from django.views.decorators.clickjacking import xframe_options_deny
-from django.views.decorators.http import require_http_methods
+from django.views.decorators.csrf import csrf_exempt
 
 from apps.core.errors import DomainError, Invalid, InvalidFields, NotFound
 from apps.core.text import NUL_REFUSAL
 from apps.users.accounts import PASSWORD_LEAST
 from apps.users.invitations import accept_invitation, invited_user
 from apps.users.sign_on import caller_of
+from apps.web.protocol.views import PageRequest, page
 
 
+@page("GET", "POST")
 @never_cache
-@xframe_options_deny
-@require_http_methods(["GET", "HEAD", "POST"])
-def invitation_page(request: HttpRequest) -> HttpResponse:
+@csrf_exempt
+def invitation(request: PageRequest) -> HttpResponse:
     """Opening it uses nothing up, since mail scanners open links. The secret stands in for a CSRF token."""
     secret, status = request.GET.get("token", ""), 200
     shown: dict[str, Any] = {"least": PASSWORD_LEAST}
@@ -36,4 +37,7 @@ def invitation_page(request: HttpRequest) -> HttpResponse:
         shown["problems"], status = [problem for problems in error.fields.values() for problem in problems], 400
     except DomainError as error:
         shown["problems"], status = error.problems, 404 if isinstance(error, NotFound) else 400
-    return render(request, "invitation.html", shown, status=status)
+    return render(request, "web/invitation.html", shown, status=status)
+
+
+routes = [path("invitation", invitation, name="invitation")]
