@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from apps.community.models.activities import Subject
 from apps.community.models.follows import Follow
@@ -12,6 +12,7 @@ from apps.community.models.topics import Topic
 from apps.community.seen_datasets import seen_datasets
 from apps.core.errors import Invalid
 from apps.core.events import Verb, record_event
+from apps.core.filters import named_by
 from apps.core.principal import Principal, require_superuser, require_user
 from apps.datasets.models import Dataset, Standing
 from apps.dataverses.models import Dataverse
@@ -47,10 +48,11 @@ def is_following(principal: Principal, target: Subject) -> bool:
     return follows_of(principal, target).filter(follower_id=require_user(principal)).exists()
 
 
-def follows_of(principal: Principal, target: Subject) -> QuerySet[Follow]:
-    """Of active users, the oldest first."""
+def follows_of(principal: Principal, target: Subject, *, by: str = "") -> QuerySet[Follow]:
+    """Of active users, the oldest first. `by` is the id or name of the only one who counts."""
     _require_visible(principal, target)
-    return Follow.objects.filter(follower__is_active=True, **_naming(target)).select_related("follower").order_by("pk")
+    follows = Follow.objects.filter(follower__is_active=True, **_naming(target)).select_related("follower")
+    return follows.filter(Q(follower__in=User.objects.filter(named_by(by, "username"))) if by else Q()).order_by("pk")
 
 
 def followers(principal: Principal, target: Subject) -> list[User]:

@@ -13,7 +13,6 @@ from apps.community.models.discussions import Discussion
 from apps.community.models.follows import Follow
 from apps.community.reuses import public_reuses
 from apps.datasets.models import Dataset
-from apps.files.counting import write_counts
 from apps.files.models import DownloadCount
 
 Metrics = Mapping[str, Expression]
@@ -43,13 +42,12 @@ OF_REUSES: Metrics = {
     "datasets": _total(Dataset.objects.exclude(released=None), "reuses"),
     "discussions": _total(Discussion.objects.all(), "reuse"),
 }
-DOWNLOADS_OF_AN_ENTRY = _total(DownloadCount.objects.all(), "file", Sum("count"), of="file_id")
+OF_RESOURCES: Metrics = {"downloads": _total(DownloadCount.objects.all(), "file", Sum("count"), of="file_id")}
 
 
 def measured(subjects: Sequence[Model], metrics: Metrics) -> dict[int, dict[str, int]]:
     """By the subject's id, in one query. The subjects are of one model."""
     if not subjects:
         return {}
-    write_counts()
     rows = type(subjects[0])._default_manager.filter(pk__in=[one.pk for one in subjects])
     return {pk: dict(zip(metrics, counts, strict=True)) for pk, *counts in rows.values_list("pk", *metrics.values())}

@@ -7,14 +7,14 @@ from apps.community.reuses import visible_reuses
 from apps.core.errors import NotFound, quoted
 from apps.core.principal import Principal
 from apps.users.models import User
-from apps.users.repositories import find_user
+from apps.users.repositories import find_by_id_or_name
 
 
-def access_profile(principal: Principal, username: str) -> User:
-    """Only a superuser is shown one who is deactivated, or has not accepted their invitation."""
-    user = find_user(username)
+def access_profile(principal: Principal, reference: str) -> User:
+    """By id or by name. Only a superuser is shown one who is deactivated, or has not accepted their invitation."""
+    user = find_by_id_or_name(reference)
     if (user.is_pending or not user.is_active) and not principal.is_superuser:
-        raise NotFound(f"User {quoted(username)} not found.")
+        raise NotFound(f"User {quoted(reference)} not found.")
     return user
 
 

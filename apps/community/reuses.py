@@ -3,15 +3,22 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
+from django.db.models.functions import Lower
+from django.http import QueryDict
+from django_filters import CharFilter, ChoiceFilter, FilterSet
 
-from apps.community.models.reuses import Reuse
+from apps.community.models.reuses import REUSE_TOPICS, Reuse, ReuseType
 from apps.community.seen_datasets import seen_datasets, seen_unpublished
 from apps.core.errors import NotFound
+from apps.core.filters import applied, flag_filter, named_by, sort_filter
 from apps.core.principal import GUEST, Principal
 from apps.core.text import as_uuid
 from apps.datasets.models import Dataset, Standing
 from apps.dataverses.models import Dataverse
+from apps.roles.permissions import Permission
+from apps.roles.rule import ids_holding
+from apps.users.models import User
 
 MISSING = "Reuse was not found."
 
@@ -58,6 +65,48 @@ def datasets_of_reuses(principal: Principal, reuses: Sequence[Reuse]) -> dict[in
     for reuse_id, dataset_id in used.order_by("pk").values_list("reuse_id", "dataset_id"):
         found[reuse_id] += [datasets[dataset_id]] if dataset_id in datasets else []
     return found
+
+
+def editable_among(principal: Principal, reuses: Sequence[Reuse]) -> set[int]:
+    """The ids of the principal's own, and of those of organizations in which they may publish."""
+    if principal.is_superuser:
+        return {reuse.pk for reuse in reuses}
+    owners = [reuse.organization for reuse in reuses if reuse.organization]
+    staffed = ids_holding(principal, Permission.PUBLISH_DATASET, owners)
+    return {
+        reuse.pk
+        for reuse in reuses
+        if (reuse.organization_id in staffed if reuse.organization_id else reuse.creator_id == (principal.user_id or 0))
+    }
+
+
+class ReuseFilter(FilterSet):
+    q = CharFilter("title", "icontains", max_length=400, help_text="Part of its title.")
+    type = ChoiceFilter(choices=ReuseType.choices)
+    topic = ChoiceFilter(choices=list(REUSE_TOPICS.items()))
+    featured = flag_filter("featured", "Only featured ones, or only the others.")
+    organization = CharFilter(method="of_organization", help_text="Its organization's id or slug.")
+    owner = CharFilter(method="of_user", help_text="The id or slug of the user whose own it is.")
+    dataset = CharFilter(method="of_dataset", help_text="The id or slug of a dataset that it uses.")
+    sort = sort_filter({"title": Lower("title"), "created": F("pk"), "last_modified": F("updated_at")})
+
+    def __init__(self, principal: Principal, given: QueryDict) -> None:
+        super().__init__(given, visible_reuses(principal))
+        self.principal = principal
+
+    def of_organization(self, reuses: QuerySet[Reuse], name: str, reference: str) -> QuerySet[Reuse]:
+        return reuses.filter(organization__in=Dataverse.objects.filter(named_by(reference, "alias")))
+
+    def of_user(self, reuses: QuerySet[Reuse], name: str, reference: str) -> QuerySet[Reuse]:
+        return reuses.filter(organization=None, creator__in=User.objects.filter(named_by(reference, "username")))
+
+    def of_dataset(self, reuses: QuerySet[Reuse], name: str, reference: str) -> QuerySet[Reuse]:
+        return reuses.filter(datasets__in=seen_datasets(self.principal).filter(named_by(reference, "slug")))
+
+
+def filtered_reuses(principal: Principal, given: QueryDict) -> QuerySet[Reuse]:
+    reuses: QuerySet[Reuse] = applied(ReuseFilter(principal, given))
+    return reuses
 
 
 def _one(reuses: QuerySet[Reuse], reference: str) -> Reuse:

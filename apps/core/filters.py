@@ -15,6 +15,8 @@ from django_filters.fields import IsoDateTimeField
 from apps.core.errors import InvalidFields
 from apps.core.text import as_uuid
 
+Orders = Mapping[str, Expression | F]
+
 BOOLEANS = [(word, word) for plain in ("true", "false") for word in (plain, plain.title(), plain.upper())]
 
 
@@ -46,7 +48,7 @@ def moment_filter(column: str, lookup: str) -> Filter:
     return made
 
 
-def sort_filter(orders: Mapping[str, Expression | F]) -> Filter:
+def sort_filter(orders: Orders) -> Filter:
     """Takes a name, with - before it for the greatest first. The newest comes first among equals."""
 
     def sort(rows: QuerySet[Any], name: str, given: str) -> QuerySet[Any]:

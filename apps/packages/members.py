@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import datetime
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -19,17 +21,30 @@ from apps.users.models import User
 ROLES: dict[str, str] = {Capacity.ADMIN: ADMIN, Capacity.EDITOR: "curator", Capacity.MEMBER: MEMBER}
 
 
-def members_of(organizations: Iterable[Dataverse]) -> dict[int, dict[User, str]]:
-    """By the organization's id, each active user with the highest capacity that they have. Two queries."""
+@dataclass(frozen=True)
+class Membership:
+    user: User
+    capacity: str
+    since: datetime  # in that capacity
+
+
+def memberships_of(organizations: Iterable[Dataverse]) -> dict[int, list[Membership]]:
+    """By the organization's id, each active user in the highest capacity that they have. Two queries."""
     granted = _memberships().filter(node_id__in=[one.pk for one in organizations], assignee__startswith="@")
-    rows = list(granted.order_by("pk").values_list("node_id", "assignee", "role__alias"))
-    users = User.objects.filter(is_active=True).in_bulk({name[1:] for _, name, _ in rows}, field_name="username")
-    members = defaultdict[int, dict[User, str]](dict)
+    rows = list(granted.order_by("pk").values_list("node_id", "assignee", "role__alias", "created_at"))
+    users = User.objects.filter(is_active=True).in_bulk({row[1][1:] for row in rows}, field_name="username")
+    members = defaultdict[int, dict[str, Membership]](dict)
     for capacity, role in ROLES.items():
-        for node_id, name, alias in rows:
+        for node_id, name, alias, since in rows:
             if alias == role and name[1:] in users:
-                members[node_id].setdefault(users[name[1:]], str(capacity))
-    return members
+                members[node_id].setdefault(name, Membership(users[name[1:]], str(capacity), since))
+    return defaultdict(list, {pk: list(held.values()) for pk, held in members.items()})
+
+
+def members_of(organizations: Iterable[Dataverse]) -> dict[int, dict[User, str]]:
+    """Each member's capacity, by the organization's id."""
+    held = memberships_of(organizations)
+    return defaultdict(dict, {pk: {one.user: one.capacity for one in members} for pk, members in held.items()})
 
 
 def joined_by(user: User) -> set[int]:

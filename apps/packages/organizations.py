@@ -13,7 +13,7 @@ from apps.packages.directory import Listing, listed, package_counts
 from apps.packages.members import joined_by
 from apps.packages.profiles import Capacity
 from apps.roles.permissions import Permission
-from apps.roles.rule import holds, ids_holding
+from apps.roles.rule import holds, ids_holding, require
 from apps.users.authentication import acting_as
 from apps.users.models import User
 
@@ -44,6 +44,11 @@ def access_organization(principal: Principal, reference: str) -> Dataverse:
     return organization
 
 
+def require_staff(principal: Principal, organization: Dataverse) -> None:
+    """Those who may publish in an organization may speak for it: its admins and its editors."""
+    require(principal, Permission.PUBLISH_DATASET, on=organization)
+
+
 def title_of(organization: Dataverse) -> str:
     return "" if organization.name == organization.extras.get(STAND_IN) else organization.name
 
@@ -58,6 +63,11 @@ def parents_of(children: Sequence[Dataverse]) -> dict[int, Dataverse]:
     """By the id of each that is inside another organization."""
     parents = organizations().in_bulk({child.parent_id for child in children})
     return {child.pk: parents[child.parent_id] for child in children if child.parent_id in parents}
+
+
+def organizations_of(user: User) -> list[Dataverse]:
+    """Those of which they are a member."""
+    return list(organizations().filter(pk__in=joined_by(user)).order_by(Lower("name"), "pk"))
 
 
 def organizations_open_to(principal: Principal, permission: Permission, user: User | None) -> dict[Dataverse, str]:

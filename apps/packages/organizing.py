@@ -1,6 +1,7 @@
 """Use cases in the life of an organization."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from uuid import UUID
 
 from django.db import transaction
@@ -11,12 +12,14 @@ from apps.core.events import Verb, record_event
 from apps.core.principal import Principal, require_superuser
 from apps.datasets.models import Dataset, Standing
 from apps.datasets.services.moving import move_dataset
+from apps.dataverses.aliases import is_taken
 from apps.dataverses.models import Dataverse
 from apps.dataverses.repositories import find_dataverse
 from apps.dataverses.services import DataverseDetails, create_dataverse, delete_dataverse, publish_dataverse
 from apps.packages.members import change_members, members_of
 from apps.packages.organizations import STAND_IN, title_of
 from apps.packages.profiles import Profile, check_profile, membership_changes, save_presentation
+from apps.packages.slugs import free_slug
 from apps.roles.permissions import Permission
 from apps.roles.rule import require
 from apps.tree.locking import lock_assignees, locked
@@ -40,6 +43,14 @@ def create_organization(
         organization = trash_organization(principal, organization)
     organization.uuid = uuid or organization.uuid
     return _describe(principal, organization, profile, profile.title or "")
+
+
+@transaction.atomic
+def found_organization(principal: Principal, profile: Profile) -> Dataverse:
+    """Like `create_organization`, under the nearest free name to the profile's, or else to its title."""
+    require(principal, Permission.ADD_DATAVERSE, on=find_dataverse(":root"))
+    name = free_slug(profile.name or profile.title or "", kind="organization", taken=is_taken)
+    return create_organization(principal, replace(profile, name=name))
 
 
 @transaction.atomic

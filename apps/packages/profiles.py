@@ -11,6 +11,7 @@ from django.db import models
 from apps.core.errors import InvalidFields, Refused
 from apps.core.pictures import picture_url, replace_picture
 from apps.dataverses.aliases import is_taken
+from apps.packages.extras import merged_extras, retyped
 from apps.packages.revision import check_name
 from apps.tree.models import Node
 from apps.users.models import User
@@ -45,6 +46,8 @@ class Profile:
     logo: bytes | None = field(default=None, repr=False)
     clear_logo: bool = False
     extras: Mapping[str, Any] | None = None  # the client's own keys and values
+    extras_are_texts: bool = False  # so one that spells a value of another type, which is held, leaves that as it is
+    extra_changes: Mapping[str, Any] | None = None  # to some of them; None removes a key
     attributes: Mapping[str, Any] = field(default_factory=dict)  # a portal's own fields; others than these stay
     members: Mapping[User, str] | None = None  # all of them, with their capacities
     active: bool | None = None  # False puts it in the trash
@@ -67,7 +70,9 @@ def save_presentation(subject: Presented, profile: Profile) -> None:
     """Saves the subject with its extras and its picture. It stores bytes, so call it last in the transaction."""
     kept = {**subject.extras, **profile.attributes}
     if profile.extras is not None:
-        kept["extras"] = dict(profile.extras)
+        kept["extras"] = retyped(profile.extras, kept.get("extras", {}) if profile.extras_are_texts else {})
+    if profile.extra_changes is not None:
+        kept["extras"] = merged_extras(kept.get("extras", {}), profile.extra_changes)
     # A client that writes back what it has read gives the logo's own name or address.
     own = (subject.logo, picture_url(subject.logo)) if subject.logo else ()
     address = "" if profile.image_url in own else profile.image_url

@@ -1,12 +1,13 @@
 """Reads of packages. A public one shows its newest release to everyone, and never a draft that is waiting."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import TypeVar
 from uuid import UUID
 
-from django.db.models import Q, QuerySet
+from django.db.models import Expression, Q, QuerySet
 
 from apps.core.errors import NotFound
 from apps.core.principal import Principal
@@ -21,6 +22,8 @@ from apps.packages.fields import EMAIL_FIELDS, PackageFields, package_fields
 from apps.roles.permissions import Permission
 from apps.roles.rule import ids_holding, require
 from apps.roles.viewer import Viewer
+
+T = TypeVar("T")
 
 BATCH = 200
 
@@ -97,11 +100,15 @@ def shown_version(dataset: Dataset) -> DatasetVersion:
 
 
 def load_packages(
-    principal: Principal, datasets: Sequence[Dataset], versions: Sequence[DatasetVersion] | None = None
+    principal: Principal,
+    datasets: Sequence[Dataset],
+    versions: Sequence[DatasetVersion] | None = None,
+    *,
+    resources: bool = True,
 ) -> list[Package]:
     """Of datasets that the principal may see, in a fixed number of queries. `versions` can name earlier ones."""
     shown = versions or [shown_version(dataset) for dataset in datasets]
-    entries = _entries(shown)
+    entries = _entries(shown if resources else [])
     parents = Dataverse.objects.in_bulk({dataset.parent_id for dataset in datasets})
     hiding = EXCLUDE_EMAIL()
     editable = ids_holding(principal, Permission.EDIT_DATASET, datasets) if hiding else set()
@@ -118,8 +125,31 @@ def load_packages(
     ]
 
 
-def in_batches(datasets: Iterable[Dataset]) -> Iterator[list[Dataset]]:
-    remaining = iter(datasets)
+def resource_reader(
+    versions: Sequence[DatasetVersion], **annotations: Expression
+) -> Callable[[DatasetVersion], Iterable[FileEntry]]:
+    """Gives any of these versions' resources, in order. Short lists take one query in all, and a long one is lazy."""
+    short = _entries([version for version in versions if version.file_count <= BATCH], **annotations)
+
+    def read(version: DatasetVersion) -> Iterable[FileEntry]:
+        if version.file_count <= BATCH:
+            return [entry for entry in short[version.dataset_id] if entry.is_in(version.pk)]
+        return resources_in(version, **annotations).iterator()
+
+    return read
+
+
+def resources_in(version: DatasetVersion, **annotations: Expression) -> QuerySet[FileEntry]:
+    return entries_of(version).annotate(**annotations).select_related("file").order_by("position")
+
+
+def resource_of(version: DatasetVersion, reference: str, **annotations: Expression) -> FileEntry | None:
+    given = as_uuid(reference)
+    return resources_in(version, **annotations).filter(resource_id=given).first() if given else None
+
+
+def in_batches(items: Iterable[T]) -> Iterator[list[T]]:
+    remaining = iter(items)
     while batch := list(islice(remaining, BATCH)):
         yield batch
 
@@ -150,11 +180,11 @@ def _readable(principal: Principal, dataset: Dataset) -> Dataset:
     return dataset
 
 
-def _entries(versions: Sequence[DatasetVersion]) -> dict[int, list[FileEntry]]:
+def _entries(versions: Sequence[DatasetVersion], **annotations: Expression) -> dict[int, list[FileEntry]]:
     by_dataset: dict[int, list[FileEntry]] = defaultdict(list)
     if with_files := [version for version in versions if version.file_count]:
         still_there = Q(removed_in=None) | Q(removed_in_id__gt=min(version.pk for version in with_files))
         found = FileEntry.objects.filter(still_there, dataset_id__in={version.dataset_id for version in with_files})
-        for entry in found.select_related("file").order_by("position"):
+        for entry in found.annotate(**annotations).select_related("file").order_by("position"):
             by_dataset[entry.dataset_id].append(entry)
     return by_dataset

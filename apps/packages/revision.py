@@ -1,9 +1,10 @@
 """One write to a package: any number of changes to its draft, and then the release or withdrawal that they call for."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Any
 from uuid import UUID
 
 from django.db import IntegrityError, transaction
@@ -15,11 +16,12 @@ from apps.core.text import as_uuid
 from apps.datasets.drafts import lock_for_edit, open_draft
 from apps.datasets.models import Dataset, DatasetVersion, Standing
 from apps.datasets.services.editing import finish_edit, write_metadata
+from apps.datasets.services.moving import move_dataset
 from apps.datasets.services.publishing import publish_dataset, withdraw_dataset
 from apps.dataverses.models import Dataverse
 from apps.dataverses.trash import locked_to_receive
 from apps.files.models import FileEntry
-from apps.metadatablocks.validator import NOT_APPLICABLE, Submission
+from apps.metadatablocks.validator import NOT_APPLICABLE, Document, Submission
 from apps.packages.fields import (
     ALL_MAPPED,
     Fallbacks,
@@ -36,6 +38,7 @@ from apps.roles.permissions import Permission
 from apps.roles.rule import require
 
 DEFAULTS = {"type": "dataset"}
+PARTICULARS = "particulars"  # their key in a version's extras; see amending.py
 DRAFT_WAITING = (
     "This package has a draft that was made through the Native API, and this write would publish it unreviewed. "
     "Publish or delete that draft first."
@@ -84,6 +87,21 @@ class Revision:
             write_license(draft, wanted.get("license_id"))
         draft.extras = draft.extras | {"written": wanted, "basis": mapped_fields(draft)}
         finish_edit(self.principal, self.dataset, draft)
+
+    def particularize(self, particulars: Mapping[str, Any], citation: Document) -> None:
+        """Replace its particulars, and those citation fields that none of a package's fields stands for."""
+        held = shown_version(self.dataset)
+        citation = {name: value for name, value in citation.items() if value != held.metadata.get(name)}
+        if citation or particulars != held.extras.get(PARTICULARS, {}):
+            draft = self._draft()
+            write_metadata(draft, Submission(draft.metadata | citation), within=self.dataset)
+            draft.extras = draft.extras | {PARTICULARS: particulars}
+            finish_edit(self.principal, self.dataset, draft)
+
+    def move_to(self, owner: Dataverse) -> None:
+        if owner.pk != self.dataset.parent_id:
+            move_dataset(self.principal, self.dataset, owner)
+            self.dataset.place_under(owner)
 
     def put_resources(self, wanted: Sequence[ResourceDetails]) -> list[UUID]:
         """Add each, or replace the fields of the one with its id. Returns their ids."""

@@ -14,6 +14,7 @@ from apps.core.models import Event
 from apps.dois.models import Registration
 from tests.django_admin.pages import Pages, texts, typed
 from tests.support.api import data, unique
+from tests.support.udata import Udata
 
 ADMINS = {model._meta.label: pages for model, pages in django_admin.site._registry.items()}
 MARKUP = "<blink>bold</blink>"
@@ -42,6 +43,10 @@ def add_one_of_each(admin, pages):
     pages.save("community/topic/add/", name=name, title=MARKUP, description=MARKUP)
     pages.save("harvesting/oaiset/add/", name=name, definition=f'"{MARKUP}"', description=MARKUP)
     Registration.objects.create(pid_key=name, doi=MARKUP, dataset_id=dataset, ticket=uuid4(), error=MARKUP)
+    pages.save("community/badge/add/", awarded_to=owner, kind="certified")
+    udata = Udata(user)
+    udata.post(f"organizations/{lab}/membership", 201, comment=MARKUP)
+    udata.new_discussion(udata.new_reuse(title=MARKUP, description=MARKUP), "Reuse", title=MARKUP, comment=MARKUP)
     (elsewhere,) = pages.suggestions("dataverse", admin.create_dataverse())
     pages.save("links/link/add/", node=dataset, shown_in=elsewhere)
     pages.save("savedsearches/savedsearch/add/", query=f'"{name} <b>"', filter_queries="title:x", link_into=elsewhere)

@@ -30,7 +30,6 @@ from apps.core.errors import InvalidFields, NotFound, quoted
 from apps.core.paging import Page
 from apps.core.principal import Principal, require_signed_in
 from apps.datasets.models import Dataset, Standing
-from apps.datasets.services.moving import move_dataset
 from apps.dataverses.models import Dataverse
 from apps.dataverses.repositories import find_dataverse
 from apps.files.staging import StagedFile
@@ -186,7 +185,7 @@ def package_owner_org_update(principal: Principal, id: str, organization_id: str
     """Move a package to another organization."""
     dataset, owner = find_package(id), find_organization(organization_id) if organization_id else _owner(None)
     with revising(principal, dataset) as revision:
-        _move(revision, owner)
+        revision.move_to(owner)
 
 
 @writes(id=PACKAGE)
@@ -229,7 +228,7 @@ def _apply(revision: Revision, given: Json, uploads: dict[int, Upload] | None = 
     """`uploads` are by the identity of the staged files that they came from."""
     read = read_inputs(CHANGES, given)
     if read["owner_org"]:
-        _move(revision, _owner(read["owner_org"]))
+        revision.move_to(_owner(read["owner_org"]))
     revision.rename(read["name"] or revision.dataset.slug)
     revision.describe(read_package_fields(given))
     if read["resources"] is not None:
@@ -260,12 +259,6 @@ def _topic(references: Sequence[str]) -> Topic:
         with suppress(NotFound):
             return find_topic(one)
     raise InvalidFields({"groups": [f"Group {quoted(references[-1])} does not exist"]})
-
-
-def _move(revision: Revision, owner: Dataverse) -> None:
-    if owner.pk != revision.dataset.parent_id:
-        move_dataset(revision.principal, revision.dataset, owner)
-        revision.dataset.place_under(owner)
 
 
 def _owner(owner_org: str | None) -> Dataverse:

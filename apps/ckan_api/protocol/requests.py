@@ -22,10 +22,13 @@ FORM = "application/x-www-form-urlencoded"
 
 
 class CkanAuthentication(BaseAuthentication):
-    """CKAN's two headers, which hold a bare token. Otherwise whatever the Native API takes."""
+    """CKAN's two headers, which hold a bare token. Otherwise whatever the Native API takes.
+
+    udata's header counts too, because its clients download from the address that CKAN's do.
+    """
 
     def authenticate(self, request: Request) -> tuple[Principal, None]:
-        key = (request.META.get("HTTP_X_CKAN_API_KEY") or request.META.get("HTTP_AUTHORIZATION", "")).strip()
+        key = next(filter(None, map(request.headers.get, ("X-CKAN-API-Key", "X-API-KEY", "Authorization"))), "").strip()
         if key and " " not in key:
             return principal_by_key(caller_of(request), key), None
         if jsonp_callback(request):  # any page can load that as a script, so it gets nothing for who its visitor is

@@ -79,6 +79,7 @@ def read_profile(given: Json, *, whole: bool, inputs: Mapping[str, Input] = PROF
         logo=image.read(PICTURE_BYTES + 1) if isinstance(image, StagedFile) else None,
         clear_logo=read["clear_upload"],
         extras={extra["key"]: extra["value"] for extra in read["extras"] or ()} if has_extras else None,
+        extras_are_texts=True,
         attributes=({"approval_status": "approved"} if whole else {}) | attributes,
         members=_members("users", read["users"], find_by_id_or_name, Capacity.MEMBER),
         active=read["state"] and read["state"] == "active",

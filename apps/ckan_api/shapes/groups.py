@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 from uuid import UUID, uuid5
 
-import orjson
-
 from apps.ckan_api.shapes.users import users_json
 from apps.community.follower_counts import follower_counts
 from apps.community.models.topics import Topic
@@ -14,6 +12,7 @@ from apps.community.topics.repositories import members_of_topics, subtopics_of
 from apps.core.principal import Principal
 from apps.dataverses.models import Dataverse
 from apps.packages.directory import Holder, newest_packages, package_counts
+from apps.packages.extras import as_extra_text
 from apps.packages.members import members_of
 from apps.packages.organizations import parents_of, title_of
 from apps.packages.profiles import picture_of
@@ -147,7 +146,4 @@ def _packages_json(principal: Principal, holder: Holder, ids: Sequence[int], mos
 
 
 def _extras_json(extras: Mapping[str, Any]) -> list[Json]:
-    return [
-        {"key": key, "value": value if isinstance(value, str | None) else orjson.dumps(value).decode()}
-        for key, value in sorted(extras.items())
-    ]
+    return [{"key": key, "value": as_extra_text(value)} for key, value in sorted(extras.items())]

@@ -5,8 +5,6 @@ from datetime import datetime
 from typing import Any
 from uuid import UUID
 
-import orjson
-
 from apps.ckan_api.protocol.inputs import (
     MISSING,
     Input,
@@ -24,6 +22,7 @@ from apps.core.text import as_uuid
 from apps.datasets.models import Standing
 from apps.files.staging import StagedFile
 from apps.metadatablocks.value_types import is_email
+from apps.packages.extras import as_extra_text
 from apps.packages.fields import PackageFields
 from apps.packages.resources import ResourceDetails, Upload
 from exporters.dataverse_json import Json
@@ -91,7 +90,7 @@ def read_extras(value: Any) -> list[Json]:
         if not key or key in extras:
             raise Invalid(f"Duplicate key {quoted(key)}" if key else f"key: {MISSING}")
         if not extra.get("deleted"):
-            extras[key] = {"key": key, "value": said if isinstance(said, str | None) else orjson.dumps(said).decode()}
+            extras[key] = {"key": key, "value": as_extra_text(said)}
     return list(extras.values())
 
 

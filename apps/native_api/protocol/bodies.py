@@ -68,17 +68,17 @@ def conform(value: Any, shape: serializers.Field[Any, Any, Any, Any]) -> Any:
     try:
         return shape.run_validation(value)
     except serializers.ValidationError as error:
-        problems = list(_problems(error.detail, ""))[: limits.PROBLEMS_REPORTED]
+        problems = list(problems_in(error.detail, ""))[: limits.PROBLEMS_REPORTED]
         raise Invalid("Error parsing Json:", *problems) from None
 
 
-def _problems(detail: Any, path: str) -> Iterator[str]:
+def problems_in(detail: Any, path: str) -> Iterator[str]:
     if isinstance(detail, Mapping):
         for key, inner in detail.items():
             step = "" if key == "non_field_errors" else f"[{key}]" if isinstance(key, int) else f".{key}"
-            yield from _problems(inner, path + step)
+            yield from problems_in(inner, path + step)
     elif isinstance(detail, list):
         for index, inner in enumerate(detail):
-            yield from _problems(inner, path if isinstance(inner, str) else f"{path}[{index}]")
+            yield from problems_in(inner, path if isinstance(inner, str) else f"{path}[{index}]")
     else:
         yield f"{path.lstrip('.') or 'The body'}: {detail}"

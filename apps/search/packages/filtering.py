@@ -3,9 +3,10 @@
 import re
 from typing import Any
 
-from django.db.models import Case, Exists, F, Model, OuterRef, Q, QuerySet, Subquery, TextField, Value, When
+from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Subquery, TextField, Value, When
 from django.db.models.fields.json import KT
 from django.db.models.functions import Cast, Coalesce, Concat, Left, Lower, StrIndex
+from django.db.models.lookups import Exact
 from django.http import QueryDict
 from django_filters import CharFilter, ChoiceFilter, FilterSet
 
@@ -15,7 +16,7 @@ from apps.community.models.topics import Topic
 from apps.community.seen_datasets import seen_datasets
 from apps.core import limits
 from apps.core.errors import InvalidFields
-from apps.core.filters import among, applied, flag_filter, named_by, sort_filter
+from apps.core.filters import Orders, among, applied, flag_filter, named_by, sort_filter
 from apps.core.principal import Principal, require_signed_in
 from apps.datasets.models import Dataset, DatasetVersion, Standing
 from apps.dataverses.models import Dataverse
@@ -32,7 +33,7 @@ Datasets = QuerySet[Dataset]
 
 RANKED = 500  # the best matches of `q`, which come by relevance. The rest follow, the newest first.
 PERIOD = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2})[-/]([0-9]{4}-[0-9]{2}-[0-9]{2})")
-ORDERS = {
+ORDERS: Orders = {
     "title": Lower(Coalesce("released__title", "draft__title")),
     "created": F("pk"),
     "last_update": Coalesce("released__released_at", "draft__updated_at", "created_at"),
@@ -113,8 +114,8 @@ class DatasetFilter(FilterSet):
             raise InvalidFields({name: ["Must be two dates, as in 2020-01-01-2020-12-31."]})
         start = KT("metadata__timePeriodCovered__0__timePeriodCoveredStart")
         day = Left(Concat(start, Value("-01-01"), output_field=TextField()), 10)  # of a bare year or month too
-        started = _shown().alias(start=start, day=day).filter(start__isnull=False, day__range=dates.groups())
-        return datasets.filter(Exists(started))
+        dated = _shown().alias(start=start, day=day).filter(start__isnull=False)
+        return datasets.filter(Exists(dated.filter(day__gte=dates[1], day__lte=dates[2])))
 
     def in_format(self, datasets: Datasets, name: str, format: str) -> Datasets:
         unsaid = Q(extras__written__format__isnull=True, label__iendswith=f".{format}")
@@ -166,8 +167,8 @@ def _resources() -> QuerySet[FileEntry]:
     return entries.filter(Q(removed_in=None) | Q(removed_in_id__gt=shown))
 
 
-def _saying(rows: QuerySet[Any], path: str, text: str) -> QuerySet[Model]:
-    return rows.alias(said=Cast(KT(path), TextField())).filter(said=text)
+def _saying(rows: QuerySet[Any], path: str, text: str) -> QuerySet[Any]:
+    return rows.filter(Exact(Cast(KT(path), TextField()), text))
 
 
 def _licensed(license_id: str) -> Query:

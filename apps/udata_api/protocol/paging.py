@@ -1,6 +1,6 @@
 """`page` and `page_size`, and the object that holds one page of a list."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +13,7 @@ from apps.core import limits
 from apps.core.errors import quoted
 from apps.core.paging import Page, Rows
 from apps.core.text import as_id
+from apps.packages.repositories import in_batches
 from apps.udata_api.protocol.errors import BadFields
 from exporters.dataverse_json import Json
 
@@ -59,6 +60,11 @@ def page_json(request: Request, rows: QuerySet[Any], shape: Callable[[list[Any]]
         "previous_page": paging.url(min(paging.number - 1, last)) if paging.number > 1 else None,
         "total": total,
     }
+
+
+def whole_list_json(rows: QuerySet[Any], shape: Callable[[list[Any]], Iterable[Json]]) -> Iterator[Json]:
+    """For the lists that udata does not page. They are read and sent in batches."""
+    return (item for batch in in_batches(rows.iterator()) for item in shape(batch))
 
 
 def counting_number(request: Request, name: str, *, default: int, most: int) -> int:
