@@ -13,7 +13,7 @@ from dataverse_py.home import create_home, home_folder
 USAGE = """\
 usage: dataverse-py COMMAND [options]
 
-  serve [--host HOST] [--port PORT] [--workers N] [--demo]
+  serve [--host HOST] [--port PORT] [--workers N] [--demo] [--no-worker] [--grace SECONDS]
                   run the production server; the first start sets everything up
   token USERNAME  print a user's API token
   loadblock FILE [--dry-run] [--encoding NAME]

@@ -15,6 +15,8 @@ SQLITE_OPTIONS = {
     "timeout": 60,
     "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
 }
+# A database that goes away without closing its connections, as in a failover, is given up on within a minute.
+POSTGRES_OPTIONS = {"connect_timeout": 10, "keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
 
 
 def variable(name: str, default: str = "") -> str:
@@ -37,7 +39,7 @@ def database(home: Path) -> dict[str, Any]:
     config |= _parse_database_url(url) if url else {}
     if "sqlite" in config["ENGINE"]:
         return config | {"OPTIONS": SQLITE_OPTIONS, "CONN_MAX_AGE": None}
-    options = {"connect_timeout": 10} | config.get("OPTIONS", {})
+    options = POSTGRES_OPTIONS | config.get("OPTIONS", {})
     return config | {"OPTIONS": options, "CONN_MAX_AGE": None, "CONN_HEALTH_CHECKS": True}
 
 

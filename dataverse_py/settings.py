@@ -7,7 +7,7 @@ import django_stubs_ext
 from corsheaders.defaults import default_headers
 
 from apps.core import limits
-from dataverse_py import environment, file_storage
+from dataverse_py import environment, file_storage, operating
 from dataverse_py.home import home_folder, secret_key
 
 django_stubs_ext.monkeypatch()  # lets Django's classes take type parameters at run time
@@ -20,6 +20,9 @@ TRUSTED_PROXIES = environment.networks("DATAVERSE_TRUSTED_PROXIES")
 LOCAL_ADMIN_API = environment.choice("DATAVERSE_ADMIN_API", "superuser", "localhost") == "localhost"
 DATABASES = {"default": environment.database(HOME)}
 SOLR_URL = environment.solr_url()
+REQUESTS_PER_MINUTE = operating.requests_per_minute()
+ACCESS_LOG = environment.choice("DATAVERSE_ACCESS_LOG", "off", "on") == "on"
+METRICS_TOKEN = operating.metrics_token()
 DATACITE_URL, DATACITE_USERNAME, DATACITE_PASSWORD = environment.datacite_account()
 
 DEBUG = False
@@ -65,6 +68,7 @@ INSTALLED_APPS = [
     "drf_spectacular_sidecar",
 ]
 MIDDLEWARE = [
+    "apps.operations.monitoring.middleware.timing_middleware",
     "apps.native_api.protocol.paths.path_middleware",
     "django.middleware.security.SecurityMiddleware",
     "corsheaders.middleware.CorsMiddleware",
@@ -179,18 +183,4 @@ SPECTACULAR_SETTINGS = {
     },
 }
 
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {
-        "redacting": {"()": "apps.core.logs.RedactingFormatter", "format": "%(asctime)s %(levelname)s %(message)s"}
-    },
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "redacting"}},
-    "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {
-        "django": {"handlers": [], "level": "ERROR"},  # a refused request is the caller's news, not the log's
-        "pysolr": {"level": "CRITICAL"},  # the engine logs each failure, in one line
-        "gunicorn.error": {"handlers": [], "level": "WARNING", "propagate": True},
-        "gunicorn.access": {"handlers": [], "level": "WARNING", "propagate": False},
-    },
-}
+LOGGING = operating.logging()

@@ -4,7 +4,7 @@ from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 
 from apps.native_api.protocol.views import unknown_route
-from apps.operations.health import healthz
+from apps.operations.health import healthz, metrics, readyz
 
 urlpatterns = [
     path("api/", include("apps.native_api.urls")),
@@ -19,6 +19,8 @@ urlpatterns = [
     path("admin/", admin.site.urls),
     path("admin", RedirectView.as_view(pattern_name="admin:index")),
     path("healthz", healthz),
+    path("readyz", readyz),
+    path("metrics", metrics),
     path("", include("apps.web.urls")),
 ]
 handler404 = "apps.web.protocol.views.unknown_page"

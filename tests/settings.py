@@ -21,4 +21,5 @@ atexit.register(shutil.rmtree, home_folder(), ignore_errors=True)
 from dataverse_py.settings import *  # noqa: E402, F403
 
 DOWNLOAD_COUNT_SECONDS = 0  # no background thread: it could not see into a test's transaction
+REQUESTS_PER_MINUTE = 0  # all the tests of a process are one caller
 EMAIL_BACKEND = "django.core.mail.backends.locmem.EmailBackend"

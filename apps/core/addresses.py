@@ -1,6 +1,6 @@
 """Where a request comes from. Forwarded addresses count only when a trusted proxy gives them."""
 
-from ipaddress import IPv6Address, ip_address
+from ipaddress import IPv6Address, IPv6Network, ip_address
 
 from django.conf import settings
 from django.http import HttpRequest
@@ -31,6 +31,11 @@ def client_address(request: HttpRequest) -> Address | None:
     while hops and is_trusted_proxy(address):
         address = parse_address(hops.pop())
     return address
+
+
+def subscriber(address: Address | None) -> str:
+    """What tells one caller's addresses from another's. One IPv6 subscriber holds a whole /64."""
+    return str(IPv6Network((int(address), 64), strict=False) if isinstance(address, IPv6Address) else address)
 
 
 def is_cross_site(request: HttpRequest) -> bool:

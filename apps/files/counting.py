@@ -26,6 +26,7 @@ ADD_COUNT = """
 
 _pending: Counter[tuple[int, date]] = Counter()
 _lock = threading.Lock()
+_background = threading.Lock()  # held while the thread writes, which the process must not end in the middle of
 _writer: threading.Thread | None = None
 
 
@@ -37,7 +38,7 @@ def count_downloads(file_ids: Iterable[int]) -> None:
         if _writer is None and settings.DOWNLOAD_COUNT_SECONDS:
             _writer = threading.Thread(target=_keep_writing, name="download counts", daemon=True)
             _writer.start()
-            atexit.register(write_counts)
+            atexit.register(_write_in_turn)
 
 
 def write_counts() -> None:
@@ -61,4 +62,9 @@ def write_counts() -> None:
 def _keep_writing() -> None:
     while True:
         time.sleep(settings.DOWNLOAD_COUNT_SECONDS)
+        _write_in_turn()
+
+
+def _write_in_turn() -> None:
+    with _background:
         write_counts()

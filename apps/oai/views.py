@@ -8,12 +8,12 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.views.decorators.http import require_safe
 from rest_framework.exceptions import MethodNotAllowed
 from rest_framework.request import Request
-from rest_framework.views import APIView
 
 from apps.core import limits
-from apps.core.errors import Invalid, TooLarge
+from apps.core.errors import Invalid, Throttled, TooLarge
 from apps.core.site_settings import OAI_ENABLED
 from apps.native_api.protocol.envelope import as_domain_error, content_response
+from apps.native_api.protocol.rates import RateLimitedView
 from apps.native_api.protocol.views import NoNegotiation
 from apps.oai.arguments import Arguments, Code, ProtocolError, check_arguments
 from apps.oai.documents import Answer, element
@@ -27,7 +27,7 @@ RETRY_SECONDS = 30
 logger = logging.getLogger(__name__)
 
 
-class OaiView(APIView):
+class OaiView(RateLimitedView):
     """It takes no credentials: everyone is offered the same."""
 
     schema = None
@@ -57,7 +57,9 @@ class OaiView(APIView):
             return HttpResponse("Internal server error. The server's log has the details.\n", TEXT, 500)
         if isinstance(known, Invalid | TooLarge):
             return HttpResponse(f"{known}\n", TEXT, 400)
-        return HttpResponse(f"{known}\n", TEXT, 503, headers={"Retry-After": RETRY_SECONDS})
+        # The protocol's own flow control. Harvesters wait after a 503, and give up after a 429.
+        wait = known.retry_after if isinstance(known, Throttled) else RETRY_SECONDS
+        return HttpResponse(f"{known}\n", TEXT, 503, headers={"Retry-After": wait})
 
 
 def _read_arguments(request: Request) -> Arguments:

@@ -4,16 +4,19 @@ import gc
 import logging
 import os
 import socket
+from contextlib import suppress
 from typing import Any
 
 from django.conf import settings
 from django.core.servers.basehttp import get_internal_wsgi_application
-from django.db import connections
+from django.db import Error as DatabaseError
+from django.db import connection, connections
 from django.urls import get_resolver
 from gunicorn.app.base import BaseApplication
+from gunicorn.workers.gthread import ThreadWorker
 
 from apps.core.errors import Unavailable
-from apps.operations.supervision import Master
+from apps.operations.supervision import Master, MasterWithWorker
 
 THREADS = 8
 
@@ -37,15 +40,33 @@ def _worth_logging(record: logging.LogRecord) -> bool:
     return not record.getMessage().startswith("Invalid request from")
 
 
+class WebWorker(ThreadWorker):
+    """Threads, so that a long upload or download neither blocks a worker nor trips its timeout."""
+
+    def run(self) -> None:
+        if connection.vendor == "postgresql":
+            with suppress(DatabaseError):
+                connection.ensure_connection()  # shows this server to `join_peers` before it has had a request
+        super().run()
+
+    def set_accept_enabled(self, enabled: bool) -> None:
+        """While it finishes its requests, a new connection must be refused, so that a proxy tries another server."""
+        super().set_accept_enabled(enabled)
+        if not (self.alive or enabled):
+            for listener in self.sockets:
+                listener.close()
+
+
 class Server(BaseApplication):
-    def __init__(self, listener: socket.socket, workers: int) -> None:
+    def __init__(self, listener: socket.socket, *, workers: int, grace: int, background_worker: bool) -> None:
+        self.master = MasterWithWorker if background_worker else Master
         self.options = {
             "bind": f"fd://{listener.detach()}",
             "workers": workers,
-            # Threads, so that a long upload or download neither blocks a worker nor trips its timeout.
-            "worker_class": "gthread",
+            "worker_class": WebWorker,
             "threads": THREADS,
             "timeout": 120,
+            "graceful_timeout": grace,
             "keepalive": 5,
             "limit_request_line": 8190,
             "preload_app": True,
@@ -58,7 +79,7 @@ class Server(BaseApplication):
         super().__init__()
 
     def run(self) -> None:
-        Master(self).run()
+        self.master(self).run()
 
     def load_config(self) -> None:
         for name, value in self.options.items():

@@ -1,4 +1,4 @@
-"""Keeps one background worker alive beside gunicorn's own."""
+"""gunicorn's master process, which can keep one background worker alive beside gunicorn's own."""
 
 import logging
 import os
@@ -10,6 +10,7 @@ from typing import NoReturn
 
 from gunicorn.arbiter import Arbiter
 
+from apps.operations.upkeep import CHORES, remove_stale_temporary_files
 from apps.operations.worker import Worker
 
 RESTART_SECONDS = 2
@@ -19,6 +20,21 @@ logger = logging.getLogger(__name__)
 
 
 class Master(Arbiter):
+    """With no background worker on its host, it does the one chore that no other host can."""
+
+    next_sweep = 0.0
+
+    def manage_workers(self) -> None:
+        super().manage_workers()
+        if self.next_sweep <= time.monotonic():
+            self.next_sweep = time.monotonic() + CHORES[remove_stale_temporary_files]
+            try:
+                remove_stale_temporary_files()
+            except OSError as error:
+                logger.error("Old temporary files could not be removed: %s", error)
+
+
+class MasterWithWorker(Arbiter):
     task_worker = 0
     next_start = 0.0
 

@@ -15,6 +15,7 @@ from apps.core.principal import Principal
 from apps.core.text import NUL_REFUSAL
 from apps.native_api.protocol.authentication import KeyAuthentication, principal_by_key
 from apps.native_api.protocol.envelope import content_response
+from apps.native_api.protocol.rates import RateLimitedView
 from apps.native_api.protocol.views import NoNegotiation
 from apps.sword_api.errors import MediationNotAllowed, WrongMethod, error_response
 from apps.users.sign_on import caller_of
@@ -43,7 +44,7 @@ def _user_name(credentials: str) -> str:
         raise Unauthenticated(HOW_TO_SIGN_IN) from None
 
 
-class SwordView(APIView):
+class SwordView(RateLimitedView):
     authentication_classes = [TokenAsUser]
     content_negotiation_class = NoNegotiation
     schema = None  # the service document describes this API

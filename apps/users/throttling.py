@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
-from ipaddress import IPv6Address, IPv6Network
 
 from django.utils import timezone
 
 from apps.core import limits
+from apps.core.addresses import subscriber
 from apps.core.errors import DomainError, Throttled
 from apps.core.principal import Address
 from apps.users.models import SignInFailure
@@ -20,8 +20,7 @@ def throttled_guess(target: str, address: Address | None) -> Iterator[None]:
     Failures count per address, so that a stranger cannot lock a user out.
     """
     window = timedelta(seconds=limits.SIGN_IN_WINDOW_SECONDS)
-    # One IPv6 subscriber holds a whole /64.
-    source = str(IPv6Network((int(address), 64), strict=False) if isinstance(address, IPv6Address) else address)
+    source = subscriber(address)
     target, since = target.lower()[:100], timezone.now() - window
     failed = list(SignInFailure.objects.filter(address=source, at__gte=since).values_list("target", flat=True))
     if failed.count(target) >= limits.SIGN_IN_FAILURES or len(failed) >= limits.SIGN_IN_FAILURES_PER_ADDRESS:

@@ -12,8 +12,10 @@ from tests.support.servers import wait_until
 def takes_requests(site):
     try:
         return httpx.get(f"{site.url}/healthz", timeout=1, trust_env=False).is_success
-    except httpx.TransportError:
+    except httpx.ConnectError:  # refused at once, and not left to wait
         return False
+    except httpx.TransportError:
+        return True
 
 
 def assert_stopped_cleanly(site):
@@ -50,3 +52,32 @@ def test_ctrl_c_stops_every_process(fresh):
     os.killpg(fresh.process.pid, signal.SIGINT)  # as a terminal does
 
     assert_stopped_cleanly(fresh)
+
+
+@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGINT], ids=["SIGTERM", "SIGINT"])
+def test_stopping_writes_the_counts_of_the_last_downloads(fresh, how):
+    dataset = fresh.start().admin.create_dataset()
+    file = fresh.admin.add_file(dataset)
+    fresh.admin.publish(dataset)
+    fresh.admin.close()
+    for _ in range(6):
+        fresh.guest.get(f"access/datafile/{file}", headers={"Connection": "close"}).raise_for_status()
+
+    fresh.process.send_signal(how)
+
+    assert_stopped_cleanly(fresh)
+    assert data(fresh.start().admin.get(f"files/{file}/downloadCount"))["message"] == "6"
+
+
+def test_a_request_that_outlasts_the_grace_is_cut_off_and_a_server_alone_sweeps_up_after_it(fresh):
+    fresh.environment["DATAVERSE_SITE_URL"] = "http://127.0.0.1"
+    dataset = fresh.start("--no-worker", "--grace", "1").admin.create_dataset()
+    with connect(fresh) as connection:
+        connection.sendall(request(fresh, "POST", f"datasets/{dataset}/add", multipart(b"x" * 3 * 2**20))[:-999])
+        [left] = wait_until(lambda: staged_files(fresh), "the upload to begin")
+        fresh.process.terminate()
+        assert fresh.process.wait(25) == 0  # less than the default grace
+    os.utime(left, (0, 0))
+
+    assert fresh.start("--no-worker").admin.version(dataset)["files"] == []
+    wait_until(lambda: not left.exists(), "the server to remove the upload")

@@ -36,8 +36,8 @@ def request(site, method, path, body, *, chunked=False):
 
 
 def staged_files(site):
-    return list((site.home / "tmp").iterdir())
+    return site.staged_files()
 
 
 def stored_files(site):
-    return {path for path in (site.home / "files").rglob("*") if path.is_file()}
+    return site.stored_files()

@@ -51,7 +51,9 @@ def test_a_taken_port_is_reported_before_the_credentials_are_spent(unused):
     assert not (unused.home / "db.sqlite3").exists()
 
 
-@pytest.mark.parametrize(("option", "value"), [("--port", 65536), ("--workers", 0)])
+@pytest.mark.parametrize(
+    ("option", "value"), [("--port", 65536), ("--workers", 0), ("--grace", 0), ("--no-worker", "--demo")]
+)
 def test_a_bad_option_is_named(unused, option, value):
     assert option in complaint(unused.run("serve", "--port", 0, option, value))
 
@@ -69,6 +71,9 @@ def test_a_bad_option_is_named(unused, option, value):
         ("DATAVERSE_SITE_URL", "data.example.org"),
         ("DATAVERSE_SITE_URL", "https://data.example.org/dataverse"),
         ("DATAVERSE_TRUSTED_PROXIES", "proxy.example.org"),
+        ("DATAVERSE_RATE_LIMIT", "100/s"),
+        ("DATAVERSE_METRICS_TOKEN", "hunter2"),
+        ("DATAVERSE_LOG_FORMAT", "xml"),
         ("DATAVERSE_HOME", "/dev/null/home"),
     ],
 )

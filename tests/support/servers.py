@@ -3,6 +3,7 @@
 import os
 import re
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -25,6 +26,11 @@ def wait_until(condition, what, seconds=90):
         assert time.monotonic() < deadline, f"Gave up waiting for {what}."
         time.sleep(0.05)
     return result
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
 
 
 @contextmanager
@@ -83,6 +89,12 @@ class Installation:
                 os.killpg(self.process.pid, how)
             self.process.wait(60)
             self.process = None
+
+    def staged_files(self):
+        return list((self.home / "tmp").iterdir())
+
+    def stored_files(self):
+        return {path for path in (self.home / "files").rglob("*") if path.is_file()}
 
     @property
     def log(self):

@@ -11,7 +11,7 @@ from rest_framework.request import Request
 from apps.ckan_api.protocol.envelope import BadRequest, error_body, jsonp_callback, respond
 from apps.ckan_api.protocol.registry import Beside, all_actions
 from apps.ckan_api.protocol.requests import CkanAuthentication, given_inputs
-from apps.core.errors import quoted
+from apps.core.errors import Throttled, quoted
 from apps.native_api.protocol.views import NativeView
 
 
@@ -27,7 +27,10 @@ class CkanView(NativeView):
     def handle_exception(self, exc: Exception) -> Any:
         wrong_method = isinstance(exc, MethodNotAllowed)
         error, status = error_body(self.request, BadRequest("This method is not supported.") if wrong_method else exc)
-        return respond(self.request, self.envelope(success=False, error=error), 405 if wrong_method else status)
+        response = respond(self.request, self.envelope(success=False, error=error), 405 if wrong_method else status)
+        if isinstance(exc, Throttled):
+            response["Retry-After"] = exc.retry_after
+        return response
 
     def envelope(self, **content: Any) -> dict[str, Any]:
         about = quote(self.kwargs.get("action", "help_show")[:100])

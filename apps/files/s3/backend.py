@@ -18,7 +18,7 @@ from django.core.files import File
 from storages.backends.s3 import S3Storage
 
 from apps.core import limits
-from apps.core.errors import Invalid
+from apps.core.errors import Invalid, Unavailable
 from apps.files.media_types import UNKNOWN
 from apps.files.s3.errors import reporting_s3
 from apps.files.s3.reader import ObjectReader
@@ -90,6 +90,13 @@ class BucketStorage(S3Storage):  # type: ignore[misc]
         with reporting_s3():
             head = self._call("head_object", key)
         return ObjectFacts(head["ContentLength"], head["ETag"], head.get("ServerSideEncryption") in (None, "AES256"))
+
+    def require_bucket(self) -> None:
+        try:
+            with reporting_s3():
+                self.client.head_bucket(Bucket=self.bucket_name)
+        except FileNotFoundError:
+            raise Unavailable("The S3 bucket does not exist.") from None
 
     def each(self, action: Callable[[T], R], items: Iterable[T]) -> list[R]:
         """Several at a time, because each waits for S3. The first error drops those not begun. No queries in it."""

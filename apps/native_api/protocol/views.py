@@ -18,6 +18,7 @@ from apps.core.text import NUL_REFUSAL
 from apps.native_api.protocol.authentication import KeyAuthentication
 from apps.native_api.protocol.blocking import refuse_if_blocked
 from apps.native_api.protocol.envelope import Statuses, error_response, failure
+from apps.native_api.protocol.rates import RateLimitedView
 
 
 class NoNegotiation(BaseContentNegotiation):
@@ -29,7 +30,7 @@ class NoNegotiation(BaseContentNegotiation):
         return next(iter(renderers)), "application/json"
 
 
-class NativeView(APIView):
+class NativeView(RateLimitedView):
     authentication_classes: Sequence[type[BaseAuthentication]] = [KeyAuthentication]
     content_negotiation_class = NoNegotiation
     statuses: Statuses = {}  # where Dataverse departs from its own usual statuses

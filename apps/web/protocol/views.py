@@ -16,6 +16,7 @@ from django.views.decorators.csrf import csrf_protect
 
 from apps.core.errors import Invalid, NotFound, Unauthenticated
 from apps.core.principal import GUEST, Principal
+from apps.core.rates import count_request
 from apps.core.text import NUL_REFUSAL
 from apps.datasets.services.previews import preview_holder
 from apps.users.authentication import acting_as
@@ -100,6 +101,7 @@ def _identify(request: PageRequest) -> None:
     request.account = browsing_user(request, caller)
     request.user = request.account or AnonymousUser()
     request.principal = acting_as(request.account, caller) if request.account else caller
+    count_request(request.principal)
     query = request.META.get("QUERY_STRING", "")
     if "\0" in request.path_info + query or "%00" in query:
         raise Invalid(f"The address {NUL_REFUSAL}")

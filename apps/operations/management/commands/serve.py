@@ -6,6 +6,8 @@ from django.core.management import call_command
 
 from apps.core.commands import DomainCommand
 from apps.core.errors import Invalid
+from apps.operations.monitoring.folder import metrics_folder
+from apps.operations.peers import join_peers
 from apps.operations.server import Server, default_workers, listen
 
 
@@ -17,17 +19,29 @@ class Command(DomainCommand):
         parser.add_argument("--port", type=int, default=8080, help="the port (%(default)s); 0 takes a free one")
         parser.add_argument("--workers", type=int, default=default_workers(), help="server processes (%(default)s)")
         parser.add_argument("--demo", action="store_true", help="add a few published datasets")
+        parser.add_argument("--no-worker", action="store_true", help="leave background work to `dataverse-py worker`")
+        parser.add_argument(
+            "--grace", type=int, default=30, help="seconds that requests get to finish after SIGTERM (%(default)s)"
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         if options["workers"] < 1:
             raise Invalid("--workers must be at least 1.")
+        if options["grace"] < 1:
+            raise Invalid("--grace must be at least 1.")
+        if options["no_worker"] and not settings.CONFIGURED_SITE_URL:
+            raise Invalid("--no-worker needs DATAVERSE_SITE_URL, for the links that a separate worker sends out.")
         listener = listen(options["host"], options["port"])
         address = _url(options["host"], listener.getsockname()[1])
         settings.SITE_URL = settings.CONFIGURED_SITE_URL or address
+        join_peers()
         call_command("setup", demo=options["demo"], stdout=self.stdout)
         self.stdout.write(f"Serving at {address}  (API reference: {address}/api/docs)")
         self.stdout.flush()
-        Server(listener, options["workers"]).run()
+        with metrics_folder(address):
+            Server(
+                listener, workers=options["workers"], grace=options["grace"], background_worker=not options["no_worker"]
+            ).run()
 
 
 def _url(host: str, port: int) -> str:

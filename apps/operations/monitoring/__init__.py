@@ -1,0 +1,1 @@
+"""What an operator watches a running server by: the access log, and metrics for Prometheus."""
