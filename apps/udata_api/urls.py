@@ -4,9 +4,20 @@ from django.urls import re_path
 
 from apps.native_api.protocol.paths import fixed_words_first
 from apps.udata_api.protocol.views import unknown_route
-from apps.udata_api.resources import datasets, discussions, extras, files, followers, members, organizations, reuses
+from apps.udata_api.resources import (
+    catalogs,
+    datasets,
+    discussions,
+    extras,
+    files,
+    followers,
+    members,
+    organizations,
+    reuses,
+)
 
 ROUTES = [
+    *catalogs.routes,
     *datasets.routes,
     *discussions.routes,
     *extras.routes,
