@@ -9,6 +9,7 @@ from django.db.models import Q, QuerySet
 
 from apps.community.models.relationships import Relation, Relationship
 from apps.community.unversioned import require_editor
+from apps.core import limits
 from apps.core.errors import InvalidFields, NotFound, Refused
 from apps.core.events import Verb, record_event
 from apps.core.prepared import prepared
@@ -16,9 +17,6 @@ from apps.core.principal import Principal
 from apps.datasets.drafts import lock_dataset
 from apps.datasets.models import Dataset
 from apps.roles.viewer import Viewer
-
-COMMENT_CHARACTERS = 10_000
-RELATIONSHIPS_PER_DATASET = 1000
 
 # Each relation as its object would state it.
 REVERSES: Mapping[str, str] = {
@@ -150,8 +148,8 @@ def _save(principal: Principal, statement: Statement) -> Relationship:
     forward = statement.forward
     if forward.subject == forward.object:
         raise InvalidFields({"object": ["A package cannot be related to itself"]})
-    if len(forward.comment or "") > COMMENT_CHARACTERS:
-        raise InvalidFields({"comment": [f"Must be at most {COMMENT_CHARACTERS} characters"]})
+    if len(forward.comment or "") > limits.RELATIONSHIP_COMMENT_CHARACTERS:
+        raise InvalidFields({"comment": [f"Must be at most {limits.RELATIONSHIP_COMMENT_CHARACTERS} characters"]})
     relationship, created = Relationship.objects.update_or_create(
         subject=forward.subject,
         relation=forward.relation,
@@ -159,8 +157,8 @@ def _save(principal: Principal, statement: Statement) -> Relationship:
         defaults={} if forward.comment is None else {"comment": forward.comment},
     )
     for end in (forward.subject, forward.object) if created else ():
-        if Relationship.objects.filter(Q(subject=end) | Q(object=end)).count() > RELATIONSHIPS_PER_DATASET:
-            raise Refused(f"{end.slug} has {RELATIONSHIPS_PER_DATASET} relationships, which is the most.")
+        if Relationship.objects.filter(Q(subject=end) | Q(object=end)).count() > limits.RELATIONSHIPS_PER_DATASET:
+            raise Refused(f"{end.slug} has {limits.RELATIONSHIPS_PER_DATASET} relationships, which is the most.")
     record_event(principal, Verb.CREATED if created else Verb.UPDATED, relationship)
     return relationship
 

@@ -11,6 +11,7 @@ from django.db.models import QuerySet
 
 from apps.community.models.resource_views import ResourceView
 from apps.community.unversioned import require_editor
+from apps.core import limits
 from apps.core.errors import InvalidFields, NotFound, Refused, quoted
 from apps.core.events import Verb, record_event
 from apps.core.principal import Principal, require_superuser
@@ -22,8 +23,6 @@ from apps.files.models import FileEntry
 from apps.packages.repositories import access_package, shown_version
 from apps.packages.resources import resource_fields
 
-VIEWS_PER_RESOURCE = 100
-VIEW_OPTIONS_BYTES = 100_000
 CHARACTERS = {"view_type": 100, "title": 255, "description": 10_000}
 
 IMAGE_VIEW = "image_view"
@@ -142,8 +141,8 @@ def _locked(principal: Principal, dataset: Dataset) -> Dataset:
 
 def _add(principal: Principal, dataset: Dataset, resource_id: UUID, details: ViewDetails) -> ResourceView:
     positions = list(views_of(dataset, resource_id).values_list("position", flat=True))
-    if len(positions) >= VIEWS_PER_RESOURCE:
-        raise Refused(f"This resource has {VIEWS_PER_RESOURCE} views, which is the most.")
+    if len(positions) >= limits.VIEWS_PER_RESOURCE:
+        raise Refused(f"This resource has {limits.VIEWS_PER_RESOURCE} views, which is the most.")
     view = ResourceView(dataset=dataset, resource_id=resource_id, position=max(positions, default=-1) + 1)
     _save(view, details)
     record_event(principal, Verb.CREATED, view)
@@ -160,8 +159,8 @@ def _save(view: ResourceView, details: ViewDetails) -> None:
         elif name != "description" and not getattr(view, name).strip():
             problems[name] = ["Missing value"]
     view.options = dict(details.options)
-    if len(orjson.dumps(view.options)) > VIEW_OPTIONS_BYTES:
-        problems["config"] = [f"Must be at most {VIEW_OPTIONS_BYTES} bytes as JSON"]
+    if len(orjson.dumps(view.options)) > limits.VIEW_OPTIONS_BYTES:
+        problems["config"] = [f"Must be at most {limits.VIEW_OPTIONS_BYTES} bytes as JSON"]
     if problems:
         raise InvalidFields(problems)
     view.save()

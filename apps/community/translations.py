@@ -8,11 +8,11 @@ from hashlib import sha256
 from django.db import transaction
 
 from apps.community.models.translations import TermTranslation
+from apps.core import limits
 from apps.core.errors import Invalid, quoted
 from apps.core.events import Verb, record_event
 from apps.core.principal import Principal, require_superuser
 
-LONGEST_TERM = 100_000
 LANGUAGE = re.compile(r"[A-Za-z][A-Za-z0-9_@-]{0,34}")
 
 
@@ -38,8 +38,8 @@ def set_translations(principal: Principal, translations: Sequence[Translation]) 
     for one in translations:
         if not LANGUAGE.fullmatch(one.language):
             raise Invalid(f"A language code looks like de or pt_BR, not {quoted(one.language)}.")
-        if max(len(one.term), len(one.text)) > LONGEST_TERM:
-            raise Invalid(f"A term and its translation each hold at most {LONGEST_TERM:,} characters.")
+        if max(len(one.term), len(one.text)) > limits.TRANSLATION_CHARACTERS:
+            raise Invalid(f"A term and its translation each hold at most {limits.TRANSLATION_CHARACTERS:,} characters.")
     last = {(one.term, one.language): one for one in translations}
     rows = TermTranslation.objects.bulk_create(
         [

@@ -7,14 +7,15 @@ from typing import Any
 from django.db import IntegrityError, transaction
 from django.db.models import Q
 
-from apps.community.models.vocabularies import LONGEST_NAME, Vocabulary, VocabularyTag
+from apps.community.models.vocabularies import Vocabulary, VocabularyTag
+from apps.core import limits
 from apps.core.errors import InvalidFields, NotFound, quoted
 from apps.core.events import Verb, record_event
 from apps.core.principal import Principal, require_superuser
 from apps.core.text import as_uuid
 from apps.packages.fields import PackageFields
 
-TAG_NAME = re.compile(rf"(?=.*\S)[\w .-]{{2,{LONGEST_NAME}}}")
+TAG_NAME = re.compile(rf"(?=.*\S)[\w .-]{{2,{limits.VOCABULARY_NAME_CHARACTERS}}}")
 
 Tag = dict[str, Any]  # a name, and perhaps a vocabulary_id
 
@@ -115,8 +116,10 @@ def _lock(principal: Principal, vocabulary: Vocabulary) -> None:
 
 
 def _name(vocabulary: Vocabulary, name: str) -> None:
-    if not 2 <= len(name) <= LONGEST_NAME or not name.strip() or as_uuid(name):
-        raise InvalidFields({"name": [f"Must be from 2 to {LONGEST_NAME} characters long, and no id"]})
+    if not 2 <= len(name) <= limits.VOCABULARY_NAME_CHARACTERS or not name.strip() or as_uuid(name):
+        raise InvalidFields(
+            {"name": [f"Must be from 2 to {limits.VOCABULARY_NAME_CHARACTERS} characters long, and no id"]}
+        )
     vocabulary.name = name
     try:
         vocabulary.save()
@@ -127,6 +130,7 @@ def _name(vocabulary: Vocabulary, name: str) -> None:
 def _add(vocabulary: Vocabulary, names: Sequence[str], field: str) -> None:
     for name in names:
         if not TAG_NAME.fullmatch(name):
-            problem = f"A tag has 2 to {LONGEST_NAME} letters, digits, spaces or symbols of -_., unlike {quoted(name)}"
+            most = limits.VOCABULARY_NAME_CHARACTERS
+            problem = f"A tag has 2 to {most} letters, digits, spaces or symbols of -_., unlike {quoted(name)}"
             raise InvalidFields({field: [problem]})
     VocabularyTag.objects.bulk_create(VocabularyTag(vocabulary=vocabulary, name=name) for name in dict.fromkeys(names))

@@ -10,6 +10,7 @@ from uuid import UUID
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 
+from apps.core import limits
 from apps.core.errors import Conflict, NotFound, TooLarge
 from apps.core.events import Verb, record_event
 from apps.core.principal import Principal, require_superuser
@@ -17,9 +18,6 @@ from apps.core.text import as_uuid
 from apps.core.validation import check_fields
 from apps.operations.models import TaskStatus
 from apps.packages.repositories import access_package, access_resource
-
-OUTCOME_CHARACTERS = 100_000
-REPORTS_AT_ONCE = 1000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,8 +35,8 @@ class Report:
 def save_reports(principal: Principal, reports: Sequence[Report]) -> list[TaskStatus]:
     """Each changes the status that has its id, or else its entity, task type and key, or makes a new one."""
     require_superuser(principal)
-    if len(reports) > REPORTS_AT_ONCE:
-        raise TooLarge(f"At most {REPORTS_AT_ONCE:,} task statuses can be saved at once.")
+    if len(reports) > limits.TASK_STATUSES:
+        raise TooLarge(f"At most {limits.TASK_STATUSES:,} task statuses can be saved at once.")
     return [_save(principal, report) for report in reports]
 
 
@@ -67,8 +65,10 @@ def _save(principal: Principal, report: Report) -> TaskStatus:
     names = {"entity_id": report.entity_id, "task_type": report.task_type, "key": report.key}
     named = names | {"entity_type": report.entity_type}
     check_fields(TaskStatus(**named))
-    if len(json.dumps(report.outcome)) > OUTCOME_CHARACTERS:
-        raise TooLarge(f"A task status's value, state and error hold at most {OUTCOME_CHARACTERS:,} characters.")
+    if len(json.dumps(report.outcome)) > limits.TASK_STATUS_CHARACTERS:
+        raise TooLarge(
+            f"A task status's value, state and error hold at most {limits.TASK_STATUS_CHARACTERS:,} characters."
+        )
     try:
         wanted = {"uuid": report.uuid} if report.uuid else names
         status, _ = TaskStatus.objects.select_for_update().get_or_create(defaults=named, **wanted)

@@ -19,7 +19,6 @@ from apps.core.text import as_uuid
 from apps.files.models import FileEntry
 
 FIELD_NAME = re.compile(r"[A-Za-z_][\w-]{0,99}", re.ASCII)
-LONGEST_TERM = 2000
 IDS = {"id": "resource_id", "package_id": "dataset__uuid"}
 UPLOADED = ~Q(file__storage_key="")
 
@@ -57,8 +56,8 @@ def _placed(entries: list[FileEntry]) -> list[tuple[FileEntry, int]]:
 
 
 def _condition(name: str, text: str) -> Q:
-    if len(text) > LONGEST_TERM:
-        raise Invalid(f"A term holds at most {LONGEST_TERM:,} characters.")
+    if len(text) > limits.RESOURCE_TERM_CHARACTERS:
+        raise Invalid(f"A term holds at most {limits.RESOURCE_TERM_CHARACTERS:,} characters.")
     if name in IDS:
         return Q(**{IDS[name]: as_uuid(text) or UUID(int=0)})
     if name == "hash":

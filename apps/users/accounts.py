@@ -11,6 +11,7 @@ from django.db import IntegrityError, transaction
 from django.db.models import Value
 from django.db.models.functions import Lower
 
+from apps.core import limits
 from apps.core.errors import Invalid, InvalidFields
 from apps.core.events import Verb, record_event
 from apps.core.principal import Principal, require_superuser
@@ -19,9 +20,6 @@ from apps.users.models import Invitation, User
 from apps.users.repositories import require_manager
 from apps.users.services import save_new_user, save_password, set_active, set_superuser
 
-PASSWORD_LEAST = 8
-PASSWORD_MOST = 1000
-EXTRAS_CHARACTERS = 100_000
 TAKEN = "That {} belongs to another account."
 NAME_TAKEN = "The username is already associated with another account. Please use a different username."
 
@@ -155,12 +153,12 @@ def _problems(user: User, account: Account, written: list[str]) -> dict[str, lis
         problems["username"].append(NAME_TAKEN)
     if "email" in written and with_email(user.email) not in (None, user):
         problems["email"].append(TAKEN.format("email address"))
-    if "extras" in written and len(json.dumps(user.extras)) > EXTRAS_CHARACTERS:
-        problems["extras"].append(f"They hold at most {EXTRAS_CHARACTERS:,} characters.")
-    if "password" in account and len(account["password"]) < PASSWORD_LEAST:
-        problems["password"].append(f"Your password must be {PASSWORD_LEAST} characters or longer")
-    if len(account.get("password", "")) > PASSWORD_MOST:
-        problems["password"].append(f"Your password must be {PASSWORD_MOST} characters or shorter")
+    if "extras" in written and len(json.dumps(user.extras)) > limits.USER_EXTRAS_CHARACTERS:
+        problems["extras"].append(f"They hold at most {limits.USER_EXTRAS_CHARACTERS:,} characters.")
+    if "password" in account and len(account["password"]) < limits.PASSWORD_LEAST:
+        problems["password"].append(f"Your password must be {limits.PASSWORD_LEAST} characters or longer")
+    if len(account.get("password", "")) > limits.PASSWORD_CHARACTERS:
+        problems["password"].append(f"Your password must be {limits.PASSWORD_CHARACTERS} characters or shorter")
     if "password_hash" in account and not _is_hash(account["password_hash"]):
         problems["password_hash"].append("It must be an Argon2 hash in Django's form, or '!' for no password.")
     return dict(problems)

@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django_tasks import task
 
+from apps.core import limits
 from apps.core.errors import InvalidFields, NotFound, Throttled
 from apps.core.events import Verb, record_event
 from apps.core.mail import require_mail, send_now
@@ -24,7 +25,6 @@ from apps.users.services import save_new_user, save_password
 from apps.users.tokens import Token, current_token
 
 LIFETIME = timedelta(days=7)
-INVITATIONS_A_DAY = 50  # by one user who is not a superuser
 
 MESSAGE = """\
 {inviter} has invited you to join {place} on {site}.
@@ -106,5 +106,5 @@ def _keep_to_the_quota(principal: Principal) -> None:
         return
     User.objects.select_for_update(no_key=True).filter(pk=principal.user_id or 0).first()  # so that they take turns
     sent = Event.objects.filter(actor=principal.identifier, subject_type="user", detail__invited=True)
-    if sent.filter(at__gt=timezone.now() - timedelta(days=1)).count() >= INVITATIONS_A_DAY:
-        raise Throttled(f"A user sends at most {INVITATIONS_A_DAY} invitations a day.", retry_after=3600)
+    if sent.filter(at__gt=timezone.now() - timedelta(days=1)).count() >= limits.INVITATIONS_A_DAY:
+        raise Throttled(f"A user sends at most {limits.INVITATIONS_A_DAY} invitations a day.", retry_after=3600)

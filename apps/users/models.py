@@ -8,11 +8,11 @@ from django.db.models import Value
 from django.db.models.functions import Lower
 from django.utils import timezone
 
+from apps.core import limits
 from apps.core.site_settings import IMAGE_ADDRESS
 from apps.core.validation import ALIAS
 
 BUILTIN_PROVIDER = "builtin"
-ABOUT_CHARACTERS = 10_000
 IMAGE = RegexValidator(rf"\A({IMAGE_ADDRESS})\Z", "Use an http or https address, or a path.")
 
 
@@ -37,7 +37,7 @@ class User(AbstractBaseUser):
     email = models.EmailField()
     affiliation = models.CharField(max_length=255, blank=True)
     position = models.CharField(max_length=255, blank=True)
-    about = models.TextField(blank=True, validators=[MaxLengthValidator(ABOUT_CHARACTERS)])
+    about = models.TextField(blank=True, validators=[MaxLengthValidator(limits.ABOUT_CHARACTERS)])
     image_url = models.CharField(max_length=2000, blank=True, validators=[IMAGE])
     activity_mail = models.BooleanField(default=False, help_text="Whether news of what they follow is mailed to them.")
     extras = models.JSONField(default=dict, blank=True)  # for superusers' eyes only

@@ -11,6 +11,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from apps.core import limits
 from apps.core.errors import Invalid, Refused
 from apps.core.events import Verb, record_event
 from apps.core.principal import Principal
@@ -21,7 +22,6 @@ from apps.users.models import ApiToken, User
 from apps.users.repositories import require_manager
 
 LIFETIME = timedelta(days=365)
-NAMED_TOKENS = 100  # for one user
 
 
 @dataclass(frozen=True)
@@ -73,8 +73,8 @@ def create_named_token(
     _lock_account(principal, user)
     if not name.strip():
         raise Invalid("A named token needs a name.")
-    if named_tokens(principal, user).count() >= NAMED_TOKENS:
-        raise Refused(f"A user holds at most {NAMED_TOKENS} named tokens. Revoke one first.")
+    if named_tokens(principal, user).count() >= limits.NAMED_TOKENS:
+        raise Refused(f"A user holds at most {limits.NAMED_TOKENS} named tokens. Revoke one first.")
     value = str(uuid.uuid4())
     token = ApiToken(user=user, name=name, digest=digest(value))
     token.expires_at = None if lifetime is None else token.created_at + lifetime

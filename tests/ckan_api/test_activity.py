@@ -162,8 +162,8 @@ def test_a_page_holds_31_and_at_most_100(admin, public):
 
 
 def test_a_large_package_is_listed_by_its_title_and_not_compared(editor, lab, public, monkeypatch):
-    for limit in ("LISTED_RESOURCES", "COMPARED_RESOURCES"):
-        monkeypatch.setattr(f"apps.ckan_api.actions.activity.{limit}", 1)
+    monkeypatch.setattr("apps.ckan_api.actions.activity.LISTED_RESOURCES", 1)
+    monkeypatch.setattr("apps.core.limits.DIFF_RESOURCES", 1)
     package = editor.new_package(lab, resources=[LINK])["id"]
     editor.resource_create(package_id=package, **LINK)
     large, small = public.package_activity_list(id=package)

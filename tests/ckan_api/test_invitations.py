@@ -9,7 +9,6 @@ from apps.community.topics.services import create_topic
 from apps.core.models import Event
 from apps.operations.queue import run_next_task
 from apps.packages.profiles import Profile
-from apps.users import invitations
 from apps.users.authentication import acting_as
 from apps.users.models import Invitation, User
 from tests.support.access import permissions, user_with
@@ -102,7 +101,7 @@ def test_a_refused_invitation_leaves_nothing(head, lab, settings):
 
 
 def test_a_user_sends_only_so_many_a_day(invite, head, admin, lab, monkeypatch):
-    monkeypatch.setattr(invitations, "INVITATIONS_A_DAY", 1)
+    monkeypatch.setattr("apps.core.limits.INVITATIONS_A_DAY", 1)
     invite()
     head.refused("user_invite", 429, email=ADDRESS, group_id=lab, role="member")
     for _ in range(2):

@@ -4,7 +4,6 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from apps.community import relationships
 from tests.support.access import user_with
 from tests.support.ckan import Ckan
 
@@ -72,7 +71,7 @@ def test_a_bad_relationship_is_refused(editor, given, status):
 
 
 def test_a_package_has_only_so_many_relationships(editor, monkeypatch):
-    monkeypatch.setattr(relationships, "RELATIONSHIPS_PER_DATASET", 1)
+    monkeypatch.setattr("apps.core.limits.RELATIONSHIPS_PER_DATASET", 1)
     editor.package_relationship_create(**RIVERS_ON_LAKES)
     editor.refused("package_relationship_create", 409, **RIVERS_ON_LAKES | {"type": "links_to"})
     assert stated(editor, "rivers") == [("depends_on", "lakes")]

@@ -1,6 +1,5 @@
 import pytest
 
-from apps.community import resource_views
 from tests.support.api import data
 from tests.support.ckan import Ckan
 
@@ -51,7 +50,7 @@ def test_a_view_holds_no_file_and_stays_with_its_resource(editor, resource, new_
 
 
 def test_a_resource_has_only_so_many_views(editor, new_view, monkeypatch):
-    monkeypatch.setattr(resource_views, "VIEWS_PER_RESOURCE", 1)
+    monkeypatch.setattr("apps.core.limits.VIEWS_PER_RESOURCE", 1)
     assert "most" in editor.refused("resource_view_create", 409, **new_view())["message"]
 
 

@@ -1,6 +1,5 @@
 import pytest
 
-from apps.users import tokens
 from apps.users.authentication import user_by_token
 from apps.users.models import ApiToken, User
 from tests.django_admin.pages import Pages
@@ -74,7 +73,7 @@ def test_bad_requests_are_refused(owner, made, monkeypatch):
     for wrong in ({"name": " "}, {"name": "x" * 256}, {"expires_in": 0}, {"expires_in": 2**30, "unit": 2**30}):
         owner.refused("api_token_create", 409, **{"user": "keeper", "name": "more"} | wrong)
     assert "token" in owner.refused("api_token_revoke", 409)
-    monkeypatch.setattr(tokens, "NAMED_TOKENS", 1)
+    monkeypatch.setattr("apps.core.limits.NAMED_TOKENS", 1)
     assert "at most 1" in owner.refused("api_token_create", 409, user="keeper", name="more")["message"]
 
 

@@ -29,6 +29,7 @@ def statuses(api, times, **options):
         ("/api/info/version", 429, '{"status":"ERROR","message":"%s"}'),
         ("/api/admin/settings", 429, '{"status":"ERROR","message":"%s"}'),
         ("/api/3/action/status_show", 429, '"success":false,"error":{"__type":"Service Error","message":"%s"}'),
+        ("/api/1/organizations/", 429, '{"message":"%s"}'),
         ("/dvn/api/data-deposit/v1.1/swordv2/service-document", 429, "<summary>%s</summary>"),
         ("/oai?verb=Identify", 503, "%s\n"),
         ("/login", 429, "%s</"),

@@ -124,6 +124,7 @@ def test_the_access_log_says_who_asked_for_what_without_the_query(watched):
     [
         (f"/api/builtin-users/{PASSWORD}/some-key", "/api/builtin-users/[redacted]"),
         ("/api/datasets/0b1c9a52-7d0e-4c4f-9d35-6a2f0e1b7c88", "/api/datasets/[redacted]"),
+        ("/api/dataverses/root&password=hunter2", "/api/dataverses/root&password=[redacted]"),
         ("/api/dataverses/a%0Ab%20c%ff", "/api/dataverses/a%0Ab%20c%25FF"),
     ],
 )

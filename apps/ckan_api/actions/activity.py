@@ -16,6 +16,7 @@ from apps.community.activities import dashboard, streams
 from apps.community.activities.notifications import mail_news
 from apps.community.activities.recording import post_activity
 from apps.community.models.activities import Activity, Change, Subject
+from apps.core import limits
 from apps.core.errors import InvalidFields, NotFound, TooLarge
 from apps.core.principal import Principal, require_superuser
 from apps.packages.repositories import access_package
@@ -24,15 +25,14 @@ from exporters.dataverse_json import Json
 
 T = TypeVar("T")
 
-PAGE_SIZE = 100
-DEEPEST_OFFSET = 100_000
 LISTED_RESOURCES = 200
-COMPARED_RESOURCES = 1000
 
 ACTIVITY = reference("The activity's id.")
 PAGING = {
-    "offset": number("How many to skip.", default=0, most=DEEPEST_OFFSET),
-    "limit": number(f"How many to give. The default is 31, and more than {PAGE_SIZE} counts as that.", default=31),
+    "offset": number("How many to skip.", default=0, most=limits.ACTIVITY_OFFSET),
+    "limit": number(
+        f"How many to give. The default is 31, and more than {limits.ACTIVITY_PAGE} counts as that.", default=31
+    ),
 }
 HIDDEN = flag("Add what the operator's commands did. Superusers only.")
 TYPES = list(OBJECT_TYPES.values())
@@ -41,7 +41,7 @@ TYPES = list(OBJECT_TYPES.values())
 def _register_stream(kind: str, description: str) -> None:
     def run(principal: Principal, id: str, offset: int, limit: int, include_hidden_activity: bool) -> list[Json]:
         stream = streams.stream_of(principal, _subject(principal, kind, id), with_hidden=include_hidden_activity)
-        return _listed(principal, stream.page(offset, min(limit, PAGE_SIZE)))
+        return _listed(principal, stream.page(offset, min(limit, limits.ACTIVITY_PAGE)))
 
     inputs = {"id": reference(f"The {kind}'s id or name."), **PAGING, "include_hidden_activity": HIDDEN}
     register(f"{kind}_activity_list", description, inputs, run, reads=True, topic="activity")
@@ -56,7 +56,7 @@ _register_stream("user", "List what a user did, and the changes to their profile
 @reads(**PAGING)
 def recently_changed_packages_activity_list(principal: Principal, offset: int, limit: int) -> list[Json]:
     """List the activities of all packages, the newest first."""
-    return _listed(principal, streams.stream_of_all_datasets(principal).page(offset, min(limit, PAGE_SIZE)))
+    return _listed(principal, streams.stream_of_all_datasets(principal).page(offset, min(limit, limits.ACTIVITY_PAGE)))
 
 
 @reads(id=ACTIVITY, include_data=flag("Give the whole object, and not only its title.", default=True))
@@ -86,8 +86,8 @@ def activity_diff(principal: Principal, id: str, object_type: str, diff_type: st
     activity = streams.access_activity(principal, id)
     _require_snapshot(activity)
     pair = [streams.previous_snapshot(principal, activity), activity]
-    if any(one.version and one.version.file_count > COMPARED_RESOURCES for one in pair):
-        raise TooLarge(f"Packages of more than {COMPARED_RESOURCES:,} resources are not compared.")
+    if any(one.version and one.version.file_count > limits.DIFF_RESOURCES for one in pair):
+        raise TooLarge(f"Packages of more than {limits.DIFF_RESOURCES:,} resources are not compared.")
     shown = activities_json(principal, pair, most_resources=None)
     before, after = (versioned_part(_part(activity, one, object_type)) for one in shown)
     return {"diff": diffs.diff(before, after, diff_type), "activities": shown}
@@ -113,7 +113,7 @@ def activity_create(principal: Principal, user_id: str, object_id: str, activity
 @reads(**PAGING)
 def dashboard_activity_list(principal: Principal, offset: int, limit: int) -> list[Json]:
     """List the caller's own activities and those of what they follow, each with `is_new`."""
-    page = dashboard.dashboard_page(principal, offset, min(limit, PAGE_SIZE))
+    page = dashboard.dashboard_page(principal, offset, min(limit, limits.ACTIVITY_PAGE))
     shown = _listed(principal, [activity for activity, _ in page])
     return [one | {"is_new": is_new} for one, (_, is_new) in zip(shown, page, strict=True)]
 

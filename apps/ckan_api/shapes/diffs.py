@@ -6,16 +6,15 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from html import escape
 from itertools import zip_longest
 
+from apps.core import limits
 from apps.core.errors import TooLarge
 from exporters.dataverse_json import Json
-
-DIFF_LINES = 30_000
 
 
 def diff(before: Json, after: Json, kind: str) -> str:
     old, new = (json.dumps(one, indent=2, sort_keys=True, ensure_ascii=False).split("\n") for one in (before, after))
-    if max(len(old), len(new)) > DIFF_LINES:
-        raise TooLarge(f"Objects of more than {DIFF_LINES:,} lines are not compared. Use activity_data_show.")
+    if max(len(old), len(new)) > limits.DIFF_LINES:
+        raise TooLarge(f"Objects of more than {limits.DIFF_LINES:,} lines are not compared. Use activity_data_show.")
     return "\n".join(KINDS[kind](old, new))
 
 

@@ -9,6 +9,7 @@ from apps.ckan_api.protocol.inputs import Input, as_text, choice, flag, objects,
 from apps.ckan_api.shapes.package_inputs import read_extras
 from apps.community.topics.repositories import find_topic
 from apps.community.topics.services import Contents
+from apps.core import limits
 from apps.core.errors import Invalid, InvalidFields, NotFound, quoted
 from apps.core.pictures import PICTURE_BYTES
 from apps.core.principal import Principal
@@ -21,13 +22,11 @@ from exporters.dataverse_json import Json
 
 T = TypeVar("T")
 
-LONGEST_LABEL = 100
-
 
 def _label(description: str) -> Input:
     def read(value: Any) -> str:
-        if len(as_text(value)) > LONGEST_LABEL:
-            raise Invalid(f"Must be at most {LONGEST_LABEL} characters")
+        if len(as_text(value)) > limits.GROUP_LABEL_CHARACTERS:
+            raise Invalid(f"Must be at most {limits.GROUP_LABEL_CHARACTERS} characters")
         return as_text(value)
 
     return Input("string", description, read)

@@ -17,6 +17,7 @@ from apps.ckan_api.protocol.inputs import (
     read_inputs,
     text,
 )
+from apps.core import limits
 from apps.core.errors import Invalid, InvalidFields, quoted
 from apps.core.text import as_uuid
 from apps.datasets.models import Standing
@@ -26,8 +27,6 @@ from apps.packages.extras import as_extra_text
 from apps.packages.fields import PackageFields
 from apps.packages.resources import ResourceDetails, Upload
 from exporters.dataverse_json import Json
-
-LONGEST_TAG = 500  # more than CKAN's 100, since a keyword is a tag too
 
 
 def identifier(description: str) -> Input:
@@ -69,8 +68,8 @@ def _tags(value: Any) -> list[Json]:
     tags = {}
     for tag in as_objects(value):
         name = as_text(tag.get("name") or "")
-        if not name.strip() or len(name) > LONGEST_TAG:
-            raise Invalid(f"A tag needs a name of at most {LONGEST_TAG} characters, not {quoted(name)}")
+        if not name.strip() or len(name) > limits.TAG_CHARACTERS:
+            raise Invalid(f"A tag needs a name of at most {limits.TAG_CHARACTERS} characters, not {quoted(name)}")
         vocabulary = {"vocabulary_id": as_text(tag["vocabulary_id"])} if tag.get("vocabulary_id") else {}
         tags[name, vocabulary.get("vocabulary_id")] = {"name": name, **vocabulary}
     return list(tags.values())

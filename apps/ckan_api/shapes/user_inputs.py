@@ -5,13 +5,14 @@ from contextlib import contextmanager
 from typing import Any, cast
 
 from apps.ckan_api.protocol.inputs import choice, flag, mapping, read_inputs, text
+from apps.core import limits
 from apps.core.errors import InvalidFields
-from apps.users.accounts import PASSWORD_LEAST, Account
+from apps.users.accounts import Account
 
 USER_INPUTS = {
     "name": text("The username: 2 to 60 letters, digits, '_', '-' or '.'. It cannot be changed."),
     "email": text("The email address."),
-    "password": text(f"A password of at least {PASSWORD_LEAST} characters."),
+    "password": text(f"A password of at least {limits.PASSWORD_LEAST} characters."),
     "fullname": text("The full name."),
     "about": text("A description."),
     "image_url": text("The address of a picture."),

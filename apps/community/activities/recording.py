@@ -9,6 +9,7 @@ from django.db.models.functions import Coalesce
 
 from apps.community.models.activities import SUBJECT_FIELDS, Activity, Change, Subject
 from apps.community.models.topics import Topic
+from apps.core import limits
 from apps.core.errors import InvalidFields
 from apps.core.events import Verb, current_write, record_event
 from apps.core.models import Event
@@ -17,8 +18,6 @@ from apps.core.principal import Principal, require_superuser
 from apps.datasets.models import Dataset, DatasetVersion, Standing
 from apps.dataverses.models import Dataverse
 from apps.users.models import User
-
-POSTED_BYTES = 100_000
 
 LIFE = {Verb.CREATED, Verb.UPDATED, Verb.PUBLISHED, Verb.DELETED}
 WORK_ON_DATASETS = LIFE - {Verb.DELETED} | {
@@ -60,8 +59,8 @@ def post_activity(
 ) -> Activity:
     """Tell of something that happened elsewhere. About a dataset, it is public while the present release is."""
     require_superuser(principal)
-    if len(orjson.dumps(data)) > POSTED_BYTES:
-        raise InvalidFields({"data": [f"Must be at most {POSTED_BYTES:,} bytes as JSON"]})
+    if len(orjson.dumps(data)) > limits.ACTIVITY_DATA_BYTES:
+        raise InvalidFields({"data": [f"Must be at most {limits.ACTIVITY_DATA_BYTES:,} bytes as JSON"]})
     activity = Activity(actor=actor, change=change, posted=data, **{SUBJECT_FIELDS[type(subject)]: subject})
     if isinstance(subject, Dataset):
         activity.version, activity.owner_id = subject.released, subject.parent_id

@@ -2,14 +2,14 @@ import uuid
 
 from django.db import models
 
-LONGEST_NAME = 100
+from apps.core import limits
 
 
 class Vocabulary(models.Model):
     """A closed list of tags. A free tag has no row: it is a keyword of the datasets that have it."""
 
     uuid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
-    name = models.CharField(max_length=LONGEST_NAME, unique=True)
+    name = models.CharField(max_length=limits.VOCABULARY_NAME_CHARACTERS, unique=True)
 
     class Meta:
         verbose_name_plural = "vocabularies"
@@ -20,7 +20,7 @@ class Vocabulary(models.Model):
 
 class VocabularyTag(models.Model):
     vocabulary = models.ForeignKey(Vocabulary, models.CASCADE, related_name="tags", db_index=False)
-    name = models.CharField(max_length=LONGEST_NAME)
+    name = models.CharField(max_length=limits.VOCABULARY_NAME_CHARACTERS)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["vocabulary", "name"], name="vocabulary_tag_once")]

@@ -6,6 +6,7 @@ from django.db import transaction
 
 from apps.community.models.topics import Subtopic, Topic
 from apps.community.topics.repositories import locked_topic, require_topic_admin, require_topic_member, topics_of
+from apps.core import limits
 from apps.core.errors import InvalidFields, Refused
 from apps.core.events import Verb, record_event
 from apps.core.principal import Principal
@@ -13,8 +14,6 @@ from apps.datasets.models import Dataset
 from apps.roles.permissions import Permission
 from apps.roles.rule import require
 from apps.tree.locking import locked
-
-LONGEST_CAPACITY = 100
 
 
 @transaction.atomic
@@ -46,8 +45,8 @@ def change_subtopics(principal: Principal, topic: Topic, changes: Mapping[Topic,
         if capacity is None:
             topic.subtopics.filter(inner=inner).delete()
             continue
-        if len(capacity) > LONGEST_CAPACITY:
-            raise InvalidFields({"capacity": [f"Must be at most {LONGEST_CAPACITY} characters"]})
+        if len(capacity) > limits.GROUP_LABEL_CHARACTERS:
+            raise InvalidFields({"capacity": [f"Must be at most {limits.GROUP_LABEL_CHARACTERS} characters"]})
         if topic.pk in _with_all_inside(inner):
             raise Refused(f"{inner} cannot be put into {topic}, which would then be inside itself.")
         topic.subtopics.update_or_create(inner=inner, defaults={"capacity": capacity})

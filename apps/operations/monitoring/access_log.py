@@ -21,7 +21,7 @@ def log_request(request: HttpRequest, route: str, status: int, seconds: float) -
         "address": str(client_address(request) or "-"),
         "user": principal.identifier if principal and getattr(principal, "user_id", None) else "-",
         "method": request.method,
-        "path": quote(_path(request, status)[:LONGEST_PATH], safe="/:@[]", errors="replace"),
+        "path": quote(_path(request, status)[:LONGEST_PATH], safe="/:@[]&=", errors="replace"),
         "status": status,
         "ms": round(seconds * 1000, 1),
     }

@@ -23,7 +23,6 @@ from apps.search.queries import EVERYTHING, AnyOf, Bool, Query, any_of
 from apps.tree.models import Kind
 from apps.users.models import User
 
-MOST_FACETS = 25
 FACET_VALUES_WITH_PAGE = 1000  # a longer facet takes a request of its own
 PUBLIC_PACKAGES = (AnyOf([SHOWN]), AnyOf([PUBLIC]))
 
@@ -61,8 +60,8 @@ class PackageResults:
 
 def search_packages(principal: Principal, search: PackageSearch) -> PackageResults:
     """Counts and facets come from the index, under the same filter. Each hit is checked against the database."""
-    if len(search.facets) > MOST_FACETS:
-        raise Invalid(f"A search has at most {MOST_FACETS} facets.")
+    if len(search.facets) > limits.QUERY_FACETS:
+        raise Invalid(f"A search has at most {limits.QUERY_FACETS} facets.")
     language, viewer = PackageLanguage(principal), Viewer(principal)
     facets, size = {name: facet_named(language, name) for name in search.facets}, search.facet_size
     with_page = size if size and size <= FACET_VALUES_WITH_PAGE else 0

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from apps.community.models.topics import Topic
 from apps.community.vocabularies import vocabulary_ids
+from apps.core import limits
 from apps.core.errors import Invalid, NotPermitted, quoted
 from apps.core.principal import Principal
 from apps.core.site_settings import EXCLUDE_EMAIL
@@ -20,7 +21,6 @@ from apps.search.queries import EVERYTHING, NOTHING, Query, any_of
 from apps.search.values import value_query
 
 WEIGHTED_FIELD = re.compile(r"([^^]+)(?:\^([0-9]{1,6}(?:\.[0-9]{1,6})?))?")
-MOST_WEIGHTED = 8
 NAMES_A_FIELD = re.compile(r"\w:[^\s/]")
 
 
@@ -60,8 +60,8 @@ class PackageLanguage:
             if not found or not (named := self._known(found[1])):
                 raise Invalid(f"{quoted(part)} is no field with a weight, such as title^4.")
             weights |= dict.fromkeys(named, min(float(found[2] or 1), MOST_BOOST))
-            if len(weights) > MOST_WEIGHTED:
-                raise Invalid(f"Bare words search at most {MOST_WEIGHTED} fields.")
+            if len(weights) > limits.QUERY_WEIGHTED_FIELDS:
+                raise Invalid(f"Bare words search at most {limits.QUERY_WEIGHTED_FIELDS} fields.")
         return weights
 
     def _known(self, name: str) -> list[IndexField]:

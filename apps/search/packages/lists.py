@@ -16,8 +16,6 @@ from apps.search.packages.fields import FIELDS, FOLDED_TAGS, column_of, vocabula
 from apps.search.packages.finding import PUBLIC_PACKAGES, PackageHit, PackageSearch, search_packages
 from apps.search.queries import AnyOf, Bool, Boost, Pattern, Query, Wild
 
-LONGEST_PART = 100
-
 
 def free_tag_counts(parts: Sequence[str] = ()) -> dict[str, int]:
     """Of the tags that hold all the parts in any letter case, by name. A dataset's keywords are free tags."""
@@ -75,6 +73,7 @@ def _holding_all(parts: Sequence[str], names: list[str]) -> list[str]:
 
 
 def _checked(parts: Sequence[str]) -> Sequence[str]:
-    if len(parts) > limits.QUERY_WILDCARDS or any(len(part) > LONGEST_PART for part in parts):
-        raise Invalid(f"Search for at most {limits.QUERY_WILDCARDS} texts, each of up to {LONGEST_PART} characters.")
+    most, longest = limits.QUERY_WILDCARDS, limits.COMPLETION_CHARACTERS
+    if len(parts) > most or any(len(part) > longest for part in parts):
+        raise Invalid(f"Search for at most {most} texts, each of up to {longest} characters.")
     return parts

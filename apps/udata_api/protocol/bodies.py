@@ -20,7 +20,6 @@ from exporters.dataverse_json import Json
 
 Shape = serializers.Serializer[Any]
 
-LONGEST_TAG = 500
 UNSUPPORTED_PARTS = {"bbox": "Crop the picture before you send it.", "partindex": "Send the file in one request."}
 
 
@@ -102,7 +101,7 @@ class Items(serializers.ListField):
 
 
 def tags() -> Items:
-    return Items(serializers.CharField(max_length=LONGEST_TAG))
+    return Items(serializers.CharField(max_length=limits.TAG_CHARACTERS))
 
 
 class FreeObject(serializers.Field[Json, Any, Json, Any]):

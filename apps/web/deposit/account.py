@@ -9,7 +9,8 @@ from django.contrib import auth, messages
 from django.http import HttpResponse, HttpResponseRedirect
 from django.urls import path
 
-from apps.users.accounts import PASSWORD_LEAST, update_account
+from apps.core import limits
+from apps.users.accounts import update_account
 from apps.users.models import BUILTIN_PROVIDER
 from apps.users.repositories import own_account
 from apps.users.tokens import held_token, recreate_token
@@ -24,7 +25,7 @@ def _password(label: str, autocomplete: str, help_text: str = "") -> forms.CharF
 
 class NewPasswordForm(Form):
     old_password = _password("Present password", "current-password")
-    password = _password("New password", "new-password", f"At least {PASSWORD_LEAST} characters.")
+    password = _password("New password", "new-password", f"At least {limits.PASSWORD_LEAST} characters.")
     again = _password("New password, again", "new-password")
 
     def clean(self) -> dict[str, Any]:

@@ -8,9 +8,9 @@ from django.urls import path
 from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import csrf_exempt
 
+from apps.core import limits
 from apps.core.errors import DomainError, Invalid, InvalidFields, NotFound
 from apps.core.text import NUL_REFUSAL
-from apps.users.accounts import PASSWORD_LEAST
 from apps.users.invitations import accept_invitation, invited_user
 from apps.users.sign_on import caller_of
 from apps.web.protocol.views import PageRequest, page
@@ -22,7 +22,7 @@ from apps.web.protocol.views import PageRequest, page
 def invitation(request: PageRequest) -> HttpResponse:
     """Opening it uses nothing up, since mail scanners open links. The secret stands in for a CSRF token."""
     secret, status = request.GET.get("token", ""), 200
-    shown: dict[str, Any] = {"least": PASSWORD_LEAST}
+    shown: dict[str, Any] = {"least": limits.PASSWORD_LEAST}
     try:
         shown["invitee"] = invited_user(secret)
         if request.method == "POST":
