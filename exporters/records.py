@@ -196,6 +196,7 @@ class VersionRecord:
     page_url: str = ""  # of the dataset
     file_groups: Iterable[FileGroup] = ()  # a summary that takes one query, however many files there are
     languages: Sequence[LanguageRecord] = ()
+    frequency: str = ""  # of updates, in udata's words: daily, semiannual
     owners: Sequence[DataverseRecord] = ()  # the published ones, root first; only if the exporter `names_owners`
     linked_metadata: Mapping[str, Any] = field(default_factory=dict)  # the same values as JSON-LD, with `@context`
 

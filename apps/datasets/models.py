@@ -6,6 +6,8 @@ from apps.datasets.pids import Pid
 from apps.roles.models import Assignment
 from apps.tree.models import Node
 
+PARTICULARS = "particulars"  # their key in a version's extras; see apps/packages/amending.py
+
 
 class License(models.Model):
     name = models.CharField(max_length=200, unique=True)

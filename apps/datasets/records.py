@@ -13,7 +13,7 @@ from apps.core.pages import dataset_page, dataverse_page
 from apps.core.site_settings import EXCLUDE_EMAIL
 from apps.datasets.citations import citation_date, cite
 from apps.datasets.licensing import all_licenses
-from apps.datasets.models import Dataset, DatasetVersion, License, State
+from apps.datasets.models import PARTICULARS, Dataset, DatasetVersion, License, State
 from apps.datasets.pids import Pid
 from apps.dataverses.models import Dataverse
 from apps.dataverses.repositories import publisher
@@ -91,6 +91,7 @@ def export_record(
         page_url=dataset_page(record.dataset.pid),
         file_groups=FileGroups(version),
         languages=[_language_record(name) for name in record.metadata.texts("language")],
+        frequency=version.extras.get(PARTICULARS, {}).get("frequency") or "",
         owners=owners,
         linked_metadata=terms | {"@context": context},
     )

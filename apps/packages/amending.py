@@ -11,13 +11,13 @@ from typing import Any, TypedDict
 from django.db import transaction
 
 from apps.core.principal import Principal
-from apps.datasets.models import Dataset, DatasetVersion
+from apps.datasets.models import PARTICULARS, Dataset, DatasetVersion
 from apps.dataverses.models import Dataverse
 from apps.metadatablocks.validator import Document
 from apps.packages.extras import Extras, as_extra_text, checked_extras, retyped
 from apps.packages.fields import PackageFields, package_fields
 from apps.packages.repositories import shown_version
-from apps.packages.revision import PARTICULARS, Revision, revising
+from apps.packages.revision import Revision, revising
 from apps.packages.services import create_package
 from apps.packages.slugs import free_slug
 from apps.roles.permissions import Permission

@@ -14,7 +14,7 @@ from apps.core.events import Verb, record_event
 from apps.core.principal import Principal
 from apps.core.text import as_uuid
 from apps.datasets.drafts import lock_for_edit, open_draft
-from apps.datasets.models import Dataset, DatasetVersion, Standing
+from apps.datasets.models import PARTICULARS, Dataset, DatasetVersion, Standing
 from apps.datasets.services.editing import finish_edit, write_metadata
 from apps.datasets.services.moving import move_dataset
 from apps.datasets.services.publishing import publish_dataset, withdraw_dataset
@@ -38,7 +38,6 @@ from apps.roles.permissions import Permission
 from apps.roles.rule import require
 
 DEFAULTS = {"type": "dataset"}
-PARTICULARS = "particulars"  # their key in a version's extras; see amending.py
 DRAFT_WAITING = (
     "This package has a draft that was made through the Native API, and this write would publish it unreviewed. "
     "Publish or delete that draft first."

@@ -30,6 +30,15 @@ _FILE_TYPES = {
     **{extension: extension.upper() for extension in _OWN_CODES.split()},
     **{"gz": "GZIP", "jpg": "JPEG", "nc": "NETCDF", "tab": "TSV", "tif": "TIFF", "xml": "XML", "zip": "ZIP"},
 }
+_SAME_FREQUENCIES = (
+    "hourly daily weekly biweekly monthly bimonthly quarterly annual biennial triennial quinquennial decennial never"
+)
+_FREQUENCIES = {
+    **{name: name.upper() for name in _SAME_FREQUENCIES.split()},
+    **{"continuous": "CONT", "irregular": "IRREG", "semidaily": "DAILY_2", "semiweekly": "WEEKLY_2"},
+    **{"threeTimesAWeek": "WEEKLY_3", "semimonthly": "MONTHLY_2", "threeTimesAMonth": "MONTHLY_3"},
+    **{"semiannual": "ANNUAL_2", "threeTimesAYear": "ANNUAL_3"},
+}
 
 
 def themes(subjects: list[str]) -> dict[str, str]:
@@ -39,6 +48,10 @@ def themes(subjects: list[str]) -> dict[str, str]:
 
 def language(code: str) -> str:
     return f"{_EU}/language/{code.upper()}" if code else ""
+
+
+def frequency(name: str) -> str:
+    return "" if name in ("", "unknown") else f"{_EU}/frequency/{_FREQUENCIES.get(name, 'OTHER')}"
 
 
 def access_right(access: Access) -> str:

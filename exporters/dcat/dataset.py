@@ -50,6 +50,7 @@ def _dataset(record: VersionRecord) -> Subject:
     dataset.link(FOAF.page, fields.text("alternativeURL"))
     dataset.value(DCTERMS.issued, record.dataset.published_at)
     dataset.value(DCTERMS.modified, record.released_at or record.updated_at)
+    dataset.link(DCTERMS.accrualPeriodicity, authorities.frequency(record.frequency))
     dataset.text(OWL.versionInfo, record.number)
     dataset.text(ADMS.versionNotes, record.note)
     dataset.text(DCAT.keyword, *keywords(fields))

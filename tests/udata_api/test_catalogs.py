@@ -10,6 +10,7 @@ from tests.support.ckan import Ckan
 from tests.support.dcat import check_profile
 from tests.support.files import deaccession
 from tests.support.rows import add_file_rows
+from tests.support.udata import Udata
 
 HYDRA = Namespace("http://www.w3.org/ns/hydra/core#")
 SITE = "1/site/catalog"
@@ -126,6 +127,12 @@ def test_a_portals_package_with_a_link_is_described(admin, guest, lab):
     assert len(said(graph, DCAT.dataset / DCAT.distribution)) == 1
     assert (None, DCAT.byteSize, None) not in graph
     assert (None, None, Literal("N/A")) not in graph
+
+
+def test_a_frequency_of_updates_is_the_eus_term(admin, guest):
+    Udata(admin).new_dataset(frequency="semiannual")
+    [term] = said(read(guest.get(f"{SITE}.json")), DCAT.dataset / DCTERMS.accrualPeriodicity)
+    assert term.endswith("/frequency/ANNUAL_2")
 
 
 def test_queries_do_not_grow_with_the_page(admin, guest, release):
