@@ -102,10 +102,10 @@ def back_from_issuer(request: PageRequest) -> HttpResponse:
 def sign_out(request: PageRequest) -> HttpResponse:
     if request.method == "POST":
         auth.logout(request)
-        if not request.principal.attributes:
+        if request.account and not request.principal.attributes:
             messages.success(request, "You are signed out.")
         return HttpResponseRedirect("/logout" if request.principal.attributes else "/login")
-    return render(request, "web/deposit/sign_out.html", {"by_proxy": not request.session.session_key})
+    return render(request, "web/deposit/sign_out.html", {"by_proxy": auth.SESSION_KEY not in request.session})
 
 
 def _providers() -> list[AuthProvider]:

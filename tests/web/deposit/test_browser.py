@@ -57,6 +57,65 @@ def depositor(live, lab):
     return user
 
 
+def test_a_new_user_publishes_a_dataset_that_a_guest_finds_and_downloads(live, page, lab, depositor):
+    data(live.admin.put(f"dataverses/{lab}/defaultContributorRole/curator"))
+    word = unique("survey")
+    page.goto(f"{live.url}/deposit")
+    press(page, "Sign in", "link")
+    page.get_by_label("Username").fill(depositor.identifier[1:])
+    page.get_by_label("Password").fill("a wrong guess")
+    press(page, "Sign in")
+    inspect(page, "sign-in-refused")
+    page.get_by_label("Password").fill(PASSWORD)
+    press(page, "Sign in")
+    inspect(page, "choose")
+
+    press(page, "Coastal Observatory", "link")
+    inspect(page, "create")
+    page.locator("[name=title]").fill(f"Tide gauge readings, {word}")
+    page.get_by_role("button", name="Add another Author").click()
+    expect(page.get_by_label("Author Name").nth(1)).to_be_focused()
+    page.keyboard.type("Harbour Survey Group")
+    page.get_by_label("Description Date").fill("last spring")
+    press(page, "Save and add files")
+    expect(page.get_by_role("alert")).to_be_focused()
+    inspect(page, "create-refused")
+    page.get_by_role("link", name="Description Text is required.").click()
+    page.keyboard.type("Hourly sea levels at two piers.")
+    page.get_by_label("Description Date").fill("2024-05")
+    page.get_by_label("Earth and Environmental Sciences").check()
+    press(page, "Save and add files")
+
+    page.get_by_label("Folder", exact=True).fill("raw")
+    files = [chosen("levels.csv", TABLE), chosen("sonar.bin", bytes(3 * 2**20)), chosen("what?.txt", b"?")]
+    page.get_by_label("File", exact=True).set_input_files(files)
+    page.get_by_role("button", name="Upload").click()
+    expect(page.locator("#listing .row-title")).to_have_text(["raw/levels.csv", "raw/sonar.bin"])
+    expect(page.locator("#transfers .outcome")).to_contain_text(["Added levels.csv", "Added sonar.bin", "cannot hold"])
+    inspect(page, "files")
+
+    press(page, "Publish", "link")
+    inspect(page, "publish")
+    press(page, "Publish")
+    expect(page.get_by_text("Version 1.0 is published.")).to_be_visible()
+    expect(page.get_by_text("Harbour Survey Group").first).to_be_visible()
+    screenshot(page, "deposit-published")
+    page.get_by_role("button", name="Sign out").click()
+    expect(page.get_by_text("You are signed out.")).to_be_visible()
+
+    page.goto(live.url)
+    page.get_by_role("searchbox").fill(word)
+    with page.expect_navigation():
+        page.keyboard.press("Enter")
+    press(page, re.compile("^Earth and Environmental Sciences"), "link")
+    assert "fq=" in page.url
+    press(page, f"Tide gauge readings, {word}", "link")
+    press(page, re.compile("^raw"), "link")
+    with page.expect_download() as download:
+        page.get_by_role("link", name=re.compile("Download.*levels.csv")).click()
+    assert (download.value.suggested_filename, download.value.path().read_bytes()) == ("levels.csv", TABLE)
+
+
 def test_the_other_pages_are_accessible_with_their_errors_too(live, page, lab, depositor):
     data(live.admin.post(f"dataverses/{lab}/metadatablocks", json=["geospatial"]))
     revised = depositor.create_dataset(lab, title="Sediment cores from the outer harbour")

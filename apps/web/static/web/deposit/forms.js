@@ -7,7 +7,8 @@ let sentAt = -Infinity;
 // The server adds or removes the entry, as it would without a script. Only that field is replaced.
 async function rearrange(button) {
   const field = button.closest("[data-top]");
-  const body = new URLSearchParams(new FormData(metadata, button));
+  const body = new URLSearchParams(new FormData(metadata));
+  body.set(button.name, button.value);
   field.inert = true;
   try {
     const answer = await fetch(location.href, { method: "POST", body });
