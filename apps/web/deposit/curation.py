@@ -13,6 +13,7 @@ from apps.datasets.services.review import return_to_author, submit_for_review
 from apps.datasets.steps import access_steps
 from apps.roles.permissions import Permission
 from apps.web.deposit.posting import Form, form_page, landing, sent, show_form
+from apps.web.markup import Formatter
 from apps.web.protocol.views import PageRequest
 
 REASON_CHARACTERS = 10_000
@@ -62,7 +63,7 @@ def publish(request: PageRequest, dataset_id: int) -> HttpResponse:
         steps=steps,
         numbers=list(next_numbers(steps.dataset).items()),
         license=all_licenses().get(steps.version.license_id or 0),
-        site_text=PUBLISH_POPUP_TEXT(),
+        site_text=Formatter()(PUBLISH_POPUP_TEXT()),
     )
 
 

@@ -6,7 +6,6 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 from django import forms
-from django.conf import settings
 from django.http import HttpResponse, QueryDict
 from django.shortcuts import render
 
@@ -14,6 +13,7 @@ from apps.core import errors, limits
 from apps.core.pages import dataset_page
 from apps.core.text import NUL_REFUSAL
 from apps.datasets.models import Dataset
+from apps.web.links import link
 from apps.web.protocol.errors import status_of
 from apps.web.protocol.views import PageRequest, View, page
 
@@ -30,7 +30,7 @@ CORRECTABLE = (
 
 def landing(dataset: Dataset, version: str = "") -> str:
     """The dataset's page. A path, because a form may lead on only within the origin that the browser uses."""
-    return dataset_page(str(dataset.pid), version).removeprefix(settings.SITE_URL)
+    return link(dataset_page(str(dataset.pid), version))
 
 
 def form_page(*methods: str) -> Callable[[View], View]:

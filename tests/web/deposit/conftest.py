@@ -1,7 +1,6 @@
 import pytest
 
 from tests.support.access import user_with
-from tests.support.browser import page  # noqa: F401
 from tests.support.visitors import Visitor
 
 

@@ -18,7 +18,7 @@ expect.set_options(timeout=60_000)
 
 def inspect(page, name):
     """No serious fault of accessibility, and nothing wider than a phone."""
-    violations = Axe().run(page).response["violations"]
+    violations = Axe().run(page, options={"resultTypes": ["violations"], "preload": False}).response["violations"]
     serious = [one for one in violations if one["impact"] in ("serious", "critical")]
     assert [(one["id"], one["nodes"][0]["html"]) for one in serious] == [], name
     screenshot(page, f"deposit-{name}")
@@ -110,7 +110,7 @@ def test_a_new_user_publishes_a_dataset_that_a_guest_finds_and_downloads(live, p
     press(page, re.compile("^Earth and Environmental Sciences"), "link")
     assert "fq=" in page.url
     press(page, f"Tide gauge readings, {word}", "link")
-    press(page, re.compile("^raw"), "link")
+    press(page, "Folder raw", "link")
     with page.expect_download() as download:
         page.get_by_role("link", name=re.compile("Download.*levels.csv")).click()
     assert (download.value.suggested_filename, download.value.path().read_bytes()) == ("levels.csv", TABLE)
@@ -164,7 +164,7 @@ def test_the_other_pages_are_accessible_with_their_errors_too(live, page, lab, d
 def test_an_upload_shows_its_progress_and_can_be_cancelled(live, page, lab, depositor):
     draft = depositor.create_dataset(lab)
     sign_in(page, live, depositor, f"/edit/{draft}/files")
-    slow = {"offline": False, "latency": 0, "downloadThroughput": -1, "uploadThroughput": 50_000}
+    slow = {"offline": False, "latency": 0, "downloadThroughput": -1, "uploadThroughput": 10_000}
     page.context.new_cdp_session(page).send("Network.emulateNetworkConditions", slow)
     page.get_by_label("File", exact=True).set_input_files([chosen("long.bin", bytes(2**23)), chosen("a.txt", b"a")])
     page.get_by_role("button", name="Upload").click()

@@ -24,6 +24,19 @@ def test_a_draft_goes_to_review_and_back_and_is_published(author, curator, guest
     assert offered(curator, draft) == []
 
 
+def test_the_datasets_page_offers_what_its_reader_can_do(admin, author, curator, visitor, draft):
+    def buttons(reader, **query):
+        page = reader.read("/dataset.xhtml", persistentId=admin.pid(draft), **query)
+        return [words(link) for link in page.xpath("//a[starts-with(@href, '/edit/')]")]
+
+    admin.publish(draft)
+    admin.edit(draft, title="Corrected")
+    edits = ["Edit metadata", "Edit files"]
+    assert buttons(author, version="DRAFT") == [*edits, "Delete draft", "Submit for review"]
+    assert buttons(curator, version="DRAFT") == [*edits, "Delete draft", "Publish"]
+    assert (buttons(curator, version="1.0"), buttons(visitor)) == (edits, [])
+
+
 def test_a_minor_release_is_offered_only_while_no_file_has_changed(admin, curator, depositor, guest, draft):
     admin.set_setting(":DatasetPublishPopupCustomText", "Check for personal data.")
     admin.publish(draft)

@@ -28,6 +28,7 @@ def test_markup_in_every_input_comes_back_as_it_was_typed(admin, author, lab):
 
 def test_markup_that_is_stored_shows_as_text(admin):
     browser, lab = Visitor(admin), admin.create_dataverse(name=MARKUP, affiliation=MARKUP)
+    admin.set_setting(":DatasetPublishPopupCustomText", MARKUP)
     draft = admin.create_dataset(lab, {"termsOfUse": MARKUP}, title=MARKUP)
     file = admin.add_file(draft, NAME, description=MARKUP, directoryLabel=NAME)
     data(admin.post(f"datasets/{draft}/submitForReview"))

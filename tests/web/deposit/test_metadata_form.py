@@ -107,6 +107,15 @@ def test_saving_keeps_to_the_letter_what_other_doors_wrote(author, depositor, dr
     assert all(after[name] == before[name] for name in (*beside, "license", "disclaimer"))
 
 
+def test_a_value_that_is_no_longer_offered_stays_with_its_dataset(admin, author, depositor, draft):
+    before = depositor.edit(draft, {"license": "CC BY 4.0"}, subject=["N/A"])
+    (license,) = (one for one in data(admin.get("licenses")) if one["name"] == "CC BY 4.0")
+    data(admin.put(f"licenses/{license['id']}/:active/false"))
+    lands(Form(author, f"/edit/{draft}").send(title="New"))
+    after = depositor.version(draft)
+    assert (values_of(after)["subject"], after["license"]) == (["N/A"], before["license"])
+
+
 def test_saving_keeps_a_packages_extras(admin, lab):
     extras = [{"key": "pier", "value": "north"}]
     package = Ckan(admin).new_package(lab, private=True, extras=extras)

@@ -67,6 +67,8 @@ if (form) {
   form.addEventListener("submit", (event) => {
     if (!chooser.files.length) return waiting && event.preventDefault();
     event.preventDefault();
+    for (const stale of form.querySelectorAll(".errorlist")) stale.remove();
+    for (const control of form.elements) control.removeAttribute("aria-invalid");
     for (const send of [...chooser.files].map(prepare)) {
       waiting += 1;
       queue = queue.then(send).then(() => --waiting || refresh().catch(console.error));
