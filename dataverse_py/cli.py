@@ -18,11 +18,13 @@ usage: dataverse-py COMMAND [options]
   token USERNAME  print a user's API token
   loadblock FILE [--dry-run] [--encoding NAME]
                   load or reload metadata blocks from a Dataverse TSV
+  import-from URL [--into ALIAS]
+                  copy a dataverse tree from a running Dataverse
   worker          run one more background worker
   help            list every command; all of Django's work too
 """
 # A mistyped DATAVERSE_HOME should get these an error, not an empty installation.
-LEAVE_NO_HOME = {"token", "loadblock", "worker", "help", "-h", "--help"}
+LEAVE_NO_HOME = {"token", "loadblock", "import-from", "worker", "help", "-h", "--help"}
 
 
 def main() -> None:

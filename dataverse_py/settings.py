@@ -52,6 +52,7 @@ INSTALLED_APPS = [
     "apps.harvesting",
     "apps.dois",
     "apps.operations",
+    "apps.importing",
     "apps.ckan_api",
     "apps.web",
     "apps.admin_site",

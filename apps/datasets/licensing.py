@@ -1,6 +1,6 @@
 """Licences, and the custom terms that can stand in for one."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from apps.core.errors import Invalid, NotFound, quoted
@@ -74,11 +74,14 @@ def spellings_of(license: License) -> set[str]:
     return set(map(_plain, (license.name, license.uri, license.spdx_id or license.name)))
 
 
-def _named(spelling: str, offered: list[License]) -> License:
+def license_spelled(spelling: str, among: Iterable[License]) -> License | None:
     wanted = _plain(spelling)
-    for license in offered:
-        if OLD_NAMES.get(wanted, wanted) in spellings_of(license):
-            return license
+    return next((license for license in among if OLD_NAMES.get(wanted, wanted) in spellings_of(license)), None)
+
+
+def _named(spelling: str, offered: list[License]) -> License:
+    if license := license_spelled(spelling, offered):
+        return license
     names = "; ".join(license.name for license in offered)
     raise Invalid(f"Invalid or unsupported license: {quoted(spelling)}. Use one of: {names}.")
 

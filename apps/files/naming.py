@@ -19,13 +19,25 @@ def clean_label(label: str) -> str:
 
 def clean_directory(directory: str) -> str:
     """Forward slashes, and no empty or `.` parts, so that one folder has one spelling."""
-    parts = [part.strip() for part in re.split(r"[/\\]", directory)]
-    parts = [part for part in parts if part not in ("", ".")]
+    parts = _parts(directory)
     for part in parts:
         _check_part(part, "Folder name")
     if len(cleaned := "/".join(parts)) > LONGEST:
         raise Invalid(f"The folder path {quoted(directory)} is longer than {LONGEST} characters.")
     return cleaned
+
+
+def mend_label(label: str) -> str:
+    """The nearest name that passes, for one that cannot be refused. A long one keeps its extension."""
+    label = BARRED.sub("_", label.strip())
+    if len(label) > LONGEST:
+        label = label[: LONGEST - 21] + label[-21:]
+    return label if label.strip(".") else "_"
+
+
+def mend_directory(directory: str) -> str:
+    path = "/".join(map(mend_label, _parts(directory)))
+    return path if len(path) <= LONGEST else path[: LONGEST - 1] + "_"
 
 
 def numbered(label: str) -> Iterator[str]:
@@ -37,6 +49,10 @@ def numbered(label: str) -> Iterator[str]:
     for number in count(start):
         ending = f"-{number}{extension}"
         yield stem[: LONGEST - len(ending)] + ending
+
+
+def _parts(directory: str) -> list[str]:
+    return [part for part in map(str.strip, re.split(r"[/\\]", directory)) if part not in ("", ".")]
 
 
 def _check_part(name: str, what: str) -> None:

@@ -61,16 +61,16 @@ def clean_values(schema: Schema, submission: Submission, *, previous: Document) 
 
 def placeholders(schema: Schema, blocks: Iterable[str]) -> Document:
     """The least that passes: N/A in each field that these blocks require."""
+    return placeholders_for(field for name in {CITATION, *blocks} for field in schema.blocks[name].fields.values())
 
-    def filled(fields: Iterable[Field]) -> Document:
-        values = {
-            one: filled(one.children.values()) if one.children else NOT_APPLICABLE
-            for one in fields
-            if one.definition.required
-        }
-        return {one.name: [value] if one.definition.multiple else value for one, value in values.items()}
 
-    return filled(field for name in {CITATION, *blocks} for field in schema.blocks[name].fields.values())
+def placeholders_for(fields: Iterable[Field]) -> Document:
+    values = {
+        one: placeholders_for(one.children.values()) if one.children else NOT_APPLICABLE
+        for one in fields
+        if one.definition.required
+    }
+    return {one.name: [value] if one.definition.multiple else value for one, value in values.items()}
 
 
 def as_list(value: Any) -> list[Any]:

@@ -44,7 +44,18 @@ def create_dataset(
         require_superuser(principal)
     dataverse, draft = locked_to_receive(dataverse), DatasetVersion(metadata={})
     _fill(draft, details, within=dataverse)
-    pid = pid or _unused_pid()
+    draft.dataset = dataset = insert_dataset(principal, dataverse, pid or _unused_pid())
+    save_draft(draft)
+    dataset.draft = draft
+    dataset.save(update_fields=["draft"])
+    record_event(principal, Verb.CREATED, dataset)
+    if dataverse.contributor_role:
+        grant_to_creator(principal, dataverse.contributor_role, dataset)
+    return dataset
+
+
+def insert_dataset(principal: Principal, dataverse: Dataverse, pid: Pid) -> Dataset:
+    """For a use case that has authorized it, and that gives it a version in the same transaction."""
     dataset = Dataset(
         kind=Kind.DATASET,
         creator_id=principal.user_id,
@@ -59,13 +70,6 @@ def create_dataset(
         dataset.save(force_insert=True)
     except IntegrityError:
         raise Conflict(f"A dataset with the persistent identifier {pid} exists already.") from None
-    draft.dataset = dataset
-    save_draft(draft)
-    dataset.draft = draft
-    dataset.save(update_fields=["draft"])
-    record_event(principal, Verb.CREATED, dataset)
-    if dataverse.contributor_role:
-        grant_to_creator(principal, dataverse.contributor_role, dataset)
     return dataset
 
 
