@@ -52,8 +52,10 @@ def paging_of(request: Request, *, size: int = 20) -> Paging:
 def page_json(request: Request, rows: QuerySet[Any], shape: Callable[[list[Any]], Iterable[Json]]) -> Json:
     paging, total = paging_of(request), rows.count()
     last = paging.last(total)
+    # The ids first: sorting whole rows, with their metadata, would make a far page slow.
+    ids = list(paging.of(rows.values_list("pk", flat=True))) if paging.number <= last else []
     return {
-        "data": shape(list(paging.of(rows)) if paging.number <= last else []),
+        "data": shape(list(rows.filter(pk__in=ids))),
         "next_page": paging.url(paging.number + 1) if paging.number < last else None,
         "page": paging.number,
         "page_size": paging.size,
