@@ -1,5 +1,8 @@
 """Sickle, unpatched, against a live server."""
 
+import subprocess
+import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from threading import Event
 
@@ -12,10 +15,21 @@ from benchmarks.sites import seed
 from exporters.plugin import installed_exporters
 from tests.support.api import data
 from tests.support.oai import text
-from tests.support.servers import installation, wait_until
+from tests.support.servers import REPOSITORY, installation, wait_until
 
 DATASETS = 2 * PAGE_RECORDS + 10
 SEEDED = {f"doi:10.5072/FK2/B{number}" for number in range(DATASETS)}
+SLOW_PUBLICATION = """
+from django.db import transaction
+from apps.core.principal import OPERATOR
+from apps.datasets.repositories import find_dataset
+from apps.datasets.services.publishing import publish_dataset
+
+with transaction.atomic():
+    publish_dataset(OPERATOR, find_dataset({dataset}), bump=None)
+    print("written", flush=True)
+    input()
+"""
 
 
 @pytest.fixture(scope="module")
@@ -66,6 +80,22 @@ def test_every_format_is_harvested_whole_while_others_publish(site):
 
     _, later = harvest(sickle.ListIdentifiers(**{"metadataPrefix": "oai_dc", "from": began}))
     assert {*whole, *later} >= {*published, last}
+
+
+def test_a_publication_that_commits_after_a_harvest_is_in_the_next(site):
+    sickle, dataset = Sickle(f"{site.url}/oai"), site.admin.create_dataset()
+    pid = site.admin.pid(dataset)
+    sickle.ListIdentifiers(metadataPrefix="oai_dc")  # leaves nothing to stamp, which on SQLite would have to wait
+    command = [sys.executable, "-m", "dataverse_py", "shell", "-v0", "-c", SLOW_PUBLICATION.format(dataset=dataset)]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen(command, env=site.environment, cwd=REPOSITORY, text=True, **pipes) as publisher:
+        assert publisher.stdout.readline() == "written\n"
+        time.sleep(1)  # so that the release bears an earlier second than the harvest
+        began, whole = harvest(sickle.ListIdentifiers(metadataPrefix="oai_dc"))
+        publisher.communicate("commit\n")
+
+    assert pid not in whole
+    assert pid in harvest(sickle.ListIdentifiers(**{"metadataPrefix": "oai_dc", "from": began}))[1]
 
 
 @pytest.mark.parametrize("method", ["GET", "POST"])
