@@ -72,7 +72,7 @@ class Answer:
 
     def __init__(self) -> None:
         self.at = timezone.now()
-        self._body = SpooledTemporaryFile(SMALL_BYTES, dir=settings.FILE_UPLOAD_TEMP_DIR)  # noqa: SIM115
+        self._body = SpooledTemporaryFile(SMALL_BYTES, dir=str(settings.FILE_UPLOAD_TEMP_DIR))  # noqa: SIM115
 
     @property
     def size(self) -> int:
