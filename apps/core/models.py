@@ -40,3 +40,12 @@ class Event(models.Model):
 
     def __str__(self) -> str:
         return f"{self.actor} {self.verb} {self.subject}"
+
+
+class Erasure(models.Model):
+    """A stored object whose row has been deleted, until its bytes are gone too."""
+
+    key = models.CharField(max_length=300, db_index=True)
+
+    def __str__(self) -> str:
+        return self.key

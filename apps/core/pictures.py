@@ -1,17 +1,21 @@
-"""Logos and other small public pictures. Each has a random name, under which its bytes never change."""
+"""Logos and other small public pictures. Each has a name of its own, under which its bytes never change."""
 
+import hashlib
 import io
 import re
-import uuid
+import secrets
 
 from django.conf import settings
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
-from django.db import transaction
+from django.db import models
 from PIL import Image
 
+from apps.core.arrivals import arrive_on_commit, expect
+from apps.core.erasing import erase_on_commit
 from apps.core.errors import Invalid, NotFound, TooLarge
 
+KEY_PREFIX = "pictures/"
 PICTURE_BYTES = 2 * 2**20
 PICTURE_PIXELS = 25_000_000
 # Raster formats only: a browser would run the scripts in an SVG.
@@ -19,24 +23,31 @@ FORMATS = ("png", "jpeg", "gif", "webp")
 NAME = re.compile(rf"[0-9a-f]{{32}}\.({'|'.join(FORMATS)})")
 
 
+class PictureField(models.CharField):
+    """The name of a picture, or "". Backups and audits find every picture by this class."""
+
+
 def replace_picture(old: str, content: bytes | None) -> str:
     """Gives the new name, or "" without content. Call it last in a transaction: a rollback would leave the bytes."""
     name = ""
     if content is not None:
-        name = f"{uuid.uuid4().hex}.{_format_of(content)}"
+        name = f"{secrets.token_hex(8)}{hashlib.sha256(content).hexdigest()[:16]}.{_format_of(content)}"
+        expect(_key(name))
         default_storage.save(_key(name), ContentFile(content))
+        arrive_on_commit([_key(name)])
     discard_picture(old)
     return name
 
 
 def discard_picture(name: str) -> None:
-    """Once the transaction has committed. A failure only wastes space, so it is logged and no more."""
-
-    def remove() -> None:
-        default_storage.delete(_key(name))
-
+    """Once the transaction has committed."""
     if name:
-        transaction.on_commit(remove, robust=True)
+        erase_on_commit([_key(name)])
+
+
+def picture_checksum(name: str) -> str:
+    """The start of its SHA-256, which is the second half of its name."""
+    return name[16:32]
 
 
 def read_picture(name: str) -> tuple[bytes, str]:
@@ -56,7 +67,7 @@ def picture_url(name: str) -> str:
 
 
 def _key(name: str) -> str:
-    return f"pictures/{name}"
+    return KEY_PREFIX + name
 
 
 def _format_of(content: bytes) -> str:

@@ -6,6 +6,7 @@ from django.db import models
 from django.db.models.functions import Lower
 
 from apps.core.errors import quoted
+from apps.core.pictures import PictureField
 from apps.core.validation import ALIAS, NOT_A_NUMBER
 from apps.metadatablocks.value_types import is_email
 from apps.roles.models import Role
@@ -38,7 +39,7 @@ class Dataverse(Node):
     category = models.CharField(max_length=30, choices=Category, default=Category.UNCATEGORIZED)
     contacts = models.JSONField(blank=True, validators=[validate_contacts])
     extras = models.JSONField(default=dict, blank=True, editable=False)  # what portals' clients say of it besides
-    logo = models.CharField(max_length=40, blank=True, editable=False)  # the name of a picture
+    logo = PictureField(max_length=40, blank=True, editable=False)
     deleted_at = models.DateTimeField(null=True, blank=True, editable=False)  # see trash.py
     # A dataverse that is not a root for its blocks or facets uses those of the nearest ancestor that is.
     block_root = models.BooleanField(default=False)

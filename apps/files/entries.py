@@ -1,17 +1,15 @@
 """The version-range model: which entries a version holds, and what a draft has done to them."""
 
 from datetime import date
-from functools import partial
 
-from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
+from apps.core.erasing import erase_on_commit
 from apps.core.errors import Invalid
 from apps.datasets.drafts import next_second
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.files.models import DataFile, FileEntry
-from apps.files.storage import discard
 from apps.tree.locking import lock_for_deletion
 
 ERASE_BATCH = 500
@@ -71,8 +69,8 @@ def undo_draft_changes(draft: DatasetVersion) -> None:
 
 
 def erase_files(files: QuerySet[DataFile]) -> None:
-    """Delete the rows, and the bytes once that is committed. A crash between the two leaves only unused bytes."""
+    """Delete the rows, and the bytes once that is committed."""
     while batch := list(files.values_list("pk", "storage_key", "table__tab_key")[:ERASE_BATCH]):
         lock_for_deletion(ids := [pk for pk, *_ in batch])
         DataFile.objects.filter(pk__in=ids).delete()
-        transaction.on_commit(partial(discard, [key for _, *keys in batch for key in keys if key]))
+        erase_on_commit(key for _, *keys in batch for key in keys)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, cast
 from django.conf import settings
 from django.core.files.storage import FileSystemStorage, default_storage
 
+from apps.core.arrivals import expect, stop_expecting
 from apps.core.errors import Unavailable
 from apps.files.media_types import HEAD_BYTES, detect_type
 from apps.files.staging import StagedFile, reporting_full_disk
@@ -70,6 +71,7 @@ def store(staged: StagedFile, label: str) -> StoredBytes:
     content_type, key = detect_type(label, staged.read(HEAD_BYTES), staged.declared_type), new_key()
     staged.seek(0)
     with discarded_on_error([key]), reporting_full_disk():
+        expect(key)
         key = default_storage.save(key, staged)
     return StoredBytes(key=key, size=staged.size, md5=staged.md5, sha256=staged.sha256, content_type=content_type)
 
@@ -112,11 +114,12 @@ def discarded_on_error(keys: Iterable[str]) -> Iterator[None]:
 
 
 def discard(keys: Iterable[str]) -> None:
-    """Remove bytes that no row refers to. A failure only wastes space, so it must not fail the caller."""
+    """Remove bytes that never had a row. A failure only wastes space, so it must not fail the caller."""
 
     def remove(key: str) -> None:
         try:
             default_storage.delete(key)
+            stop_expecting([key])
         except Unavailable:
             raise  # each of the others would wait for the same answer
         except Exception:

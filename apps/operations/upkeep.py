@@ -15,6 +15,7 @@ from apps.dois.changes import note_missed_changes
 from apps.dois.tasks import queue_due_dois
 from apps.harvesting.changes import note_unannounced_changes
 from apps.harvesting.stamping import catch_up as stamp_harvested_records
+from apps.operations.keeping.leftovers import clear_leftovers, finish_erasures
 from apps.operations.queue import prune_finished_tasks, recover_abandoned_tasks
 from apps.search.indexing import BACKGROUND_BATCH, catch_up
 
@@ -59,6 +60,8 @@ CHORES: dict[Callable[[], object], float] = {
     note_missed_changes: 3600,
     queue_due_dois: 1,
     recover_abandoned_tasks: 5,
+    finish_erasures: 30,
+    clear_leftovers: 60,
     prune_finished_tasks: 600,
     remove_stale_temporary_files: 3600,
 }

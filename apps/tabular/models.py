@@ -25,6 +25,7 @@ class DataTable(models.Model):
     variable_count = models.PositiveIntegerField(default=0)
     tab_key = models.CharField(max_length=300, blank=True)  # of the tab-separated form, in the storage
     tab_size = models.PositiveBigIntegerField(default=0)
+    tab_sha256 = models.CharField(max_length=64, blank=True)
 
     def __str__(self) -> str:
         return f"Table of file {self.file_id}"

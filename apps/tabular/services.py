@@ -2,17 +2,16 @@
 
 import codecs
 from collections.abc import Iterable
-from functools import partial
 
 from django.db import transaction
 
+from apps.core.erasing import erase_on_commit
 from apps.core.errors import Invalid, quoted
 from apps.core.events import Verb, record_event
 from apps.core.principal import Principal, require_superuser
 from apps.datasets.drafts import lock_for_edit
 from apps.files.models import DataFile
 from apps.files.repositories import FileHistory, find_file
-from apps.files.storage import discard
 from apps.roles.permissions import Permission
 from apps.roles.rule import require
 from apps.tabular.formats import BY_MEDIA_TYPE
@@ -66,8 +65,7 @@ def _forget(file: DataFile) -> bool:
     if table is None:
         return False
     table.delete()
-    if table.tab_key:
-        transaction.on_commit(partial(discard, [table.tab_key]))
+    erase_on_commit([table.tab_key])
     return True
 
 

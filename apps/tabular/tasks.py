@@ -1,5 +1,6 @@
 """The background task that describes a file. It holds no lock while it reads."""
 
+import hashlib
 import tempfile
 from contextlib import suppress
 from pathlib import Path
@@ -12,6 +13,7 @@ from django.db.models import F
 from django_tasks import TaskContext, task
 
 from apps.core import limits
+from apps.core.arrivals import arrive_on_commit, expect
 from apps.datasets.models import Dataset
 from apps.files.models import DataFile
 from apps.files.storage import discard, discarded_on_error, new_key, read_pieces
@@ -66,6 +68,9 @@ def _on_disk(file: DataFile, folder: Path) -> Path:
 def _keep(table: DataTable, reading: Reading, tab: Path) -> None:
     key, size = new_key(), tab.stat().st_size
     with tab.open("rb") as content, discarded_on_error([key]):
+        sha256 = hashlib.file_digest(content, "sha256").hexdigest()
+        content.seek(0)
+        expect(key)
         key = default_storage.save(key, MovableFile(content))
     variables = [
         Variable(table=table, position=position, name=details.pop("name"), details=details)
@@ -73,7 +78,8 @@ def _keep(table: DataTable, reading: Reading, tab: Path) -> None:
     ]
     found = {"cases": reading.cases, "variable_count": len(variables), "notes": reading.notes}
     with transaction.atomic(), discarded_on_error([key]):
-        if _settle(table, status=Status.DESCRIBED, tab_key=key, tab_size=size, **found):
+        if _settle(table, status=Status.DESCRIBED, tab_key=key, tab_size=size, tab_sha256=sha256, **found):
+            arrive_on_commit([key])
             Variable.objects.bulk_create(variables, batch_size=500)
         else:
             discard([key])

@@ -5,6 +5,7 @@ from django.core.validators import MaxLengthValidator, URLValidator
 from django.db import models
 from django.utils import timezone
 
+from apps.core.pictures import PictureField
 from apps.datasets.models import Dataset
 from apps.dataverses.models import Dataverse
 
@@ -40,7 +41,7 @@ class Reuse(models.Model):
     topic = models.CharField(max_length=30, choices=REUSE_TOPICS, default="others")
     tags = models.JSONField(default=list, blank=True)
     extras = models.JSONField(default=dict, blank=True)
-    image = models.CharField(max_length=40, blank=True, editable=False)  # the name of a picture
+    image = PictureField(max_length=40, blank=True, editable=False)
     datasets = models.ManyToManyField(Dataset, related_name="reuses", blank=True)
     # It is its organization's, and without one its creator's.
     organization = models.ForeignKey(Dataverse, models.SET_NULL, null=True, blank=True, related_name="+")

@@ -4,6 +4,7 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
+from apps.core.pictures import PictureField
 from apps.datasets.models import Dataset
 from apps.packages.profiles import Capacity
 
@@ -18,7 +19,7 @@ class Topic(models.Model):
     title = models.CharField(max_length=255, blank=True)
     description = models.TextField(blank=True)
     extras = models.JSONField(default=dict, blank=True, editable=False)  # what portals' clients say of it besides
-    logo = models.CharField(max_length=40, blank=True, editable=False)  # the name of a picture
+    logo = PictureField(max_length=40, blank=True, editable=False)
     datasets = models.ManyToManyField(Dataset, related_name="topics", blank=True)
     created_at = models.DateTimeField(default=timezone.now)
     deleted_at = models.DateTimeField(null=True, blank=True)

@@ -11,6 +11,7 @@ from itertools import islice
 from django.db import transaction
 from django.db.models import QuerySet
 
+from apps.core.arrivals import arrive_on_commit
 from apps.core.errors import Invalid, NotPermitted
 from apps.core.events import Verb, record_event
 from apps.core.prepared import prepared
@@ -92,6 +93,7 @@ def register_deposits(principal: Principal, dataset: Dataset, deposits: Sequence
     same_content_as = _labels_of_twins(dataset.pk, {file.md5 for file in files})
     _number_namesakes(dataset, entries)
     insert_nodes(files)
+    arrive_on_commit(file.storage_key for file in files)
     for entry in entries:
         entry.position = entry.position or entry.file.pk
     FileEntry.objects.bulk_create(entries)

@@ -7,6 +7,7 @@ from functools import partial
 
 from django.db import transaction
 
+from apps.core.arrivals import expect
 from apps.core.errors import Invalid, quoted
 from apps.core.principal import Principal
 from apps.datasets.drafts import lock_for_edit
@@ -52,6 +53,8 @@ def add_direct_uploads(
     arrivals = list(map(_arrival, uploads, details, tickets, olds))
     keys = [arrival.key for arrival in arrivals]
     with discarded_on_error(keys):
+        for key in keys:
+            expect(key)
         taken = store.each(partial(take_over, store), arrivals)
     deposits, spare, unchanged = [], [ticket.key for ticket in tickets], set()
     for upload, own, old, stored in zip(uploads, details, olds, taken, strict=True):

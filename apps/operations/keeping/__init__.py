@@ -1,0 +1,1 @@
+"""Backups, restores and audits: what keeps an archive whole."""
