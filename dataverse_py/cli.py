@@ -21,10 +21,13 @@ usage: dataverse-py COMMAND [options]
   import-from URL [--into ALIAS]
                   copy a dataverse tree from a running Dataverse
   worker          run one more background worker
+  backup FOLDER   back up the database and every stored file, while the site serves
+  restore FOLDER  restore a backup into an empty installation
+  verify          check every stored file against its checksums
   help            list every command; all of Django's work too
 """
 # A mistyped DATAVERSE_HOME should get these an error, not an empty installation.
-LEAVE_NO_HOME = {"token", "loadblock", "import-from", "worker", "help", "-h", "--help"}
+LEAVE_NO_HOME = {"backup", "verify", "token", "loadblock", "import-from", "worker", "help", "-h", "--help"}
 
 
 def main() -> None:
