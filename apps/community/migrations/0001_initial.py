@@ -6,6 +6,8 @@ import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
+import apps.core.pictures
+
 
 class Migration(migrations.Migration):
     initial = True
@@ -188,7 +190,7 @@ class Migration(migrations.Migration):
                 ),
                 ("tags", models.JSONField(blank=True, default=list)),
                 ("extras", models.JSONField(blank=True, default=dict)),
-                ("image", models.CharField(blank=True, editable=False, max_length=40)),
+                ("image", apps.core.pictures.PictureField(blank=True, editable=False, max_length=40)),
                 ("private", models.BooleanField(default=False)),
                 ("featured", models.BooleanField(default=False)),
                 ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
@@ -250,7 +252,7 @@ class Migration(migrations.Migration):
                 ("title", models.CharField(blank=True, max_length=255)),
                 ("description", models.TextField(blank=True)),
                 ("extras", models.JSONField(blank=True, default=dict, editable=False)),
-                ("logo", models.CharField(blank=True, editable=False, max_length=40)),
+                ("logo", apps.core.pictures.PictureField(blank=True, editable=False, max_length=40)),
                 ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("deleted_at", models.DateTimeField(blank=True, null=True)),
                 ("datasets", models.ManyToManyField(blank=True, related_name="topics", to="datasets.dataset")),

@@ -3,6 +3,7 @@ import django.db.models.deletion
 import django.db.models.functions.text
 from django.db import migrations, models
 
+import apps.core.pictures
 import apps.dataverses.models
 
 
@@ -78,7 +79,7 @@ class Migration(migrations.Migration):
                 ),
                 ("contacts", models.JSONField(blank=True, validators=[apps.dataverses.models.validate_contacts])),
                 ("extras", models.JSONField(blank=True, default=dict, editable=False)),
-                ("logo", models.CharField(blank=True, editable=False, max_length=40)),
+                ("logo", apps.core.pictures.PictureField(blank=True, editable=False, max_length=40)),
                 ("deleted_at", models.DateTimeField(blank=True, editable=False, null=True)),
                 ("block_root", models.BooleanField(default=False)),
                 ("blocks", models.JSONField(blank=True, default=list)),

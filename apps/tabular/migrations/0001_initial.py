@@ -42,6 +42,7 @@ class Migration(migrations.Migration):
                 ("variable_count", models.PositiveIntegerField(default=0)),
                 ("tab_key", models.CharField(blank=True, max_length=300)),
                 ("tab_size", models.PositiveBigIntegerField(default=0)),
+                ("tab_sha256", models.CharField(blank=True, max_length=64)),
             ],
         ),
         migrations.CreateModel(
