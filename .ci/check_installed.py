@@ -30,7 +30,7 @@ def do_the_main_job(admin):
     version = data(guest.get("datasets/:persistentId", params=by_doi))["latestVersion"]
     assert values_of(version) == REQUIRED
     assert guest.get(f"access/datafile/{version['files'][0]['dataFile']['id']}").content == content
-    for exporter in ("ddi", "oai_ddi", "dcterms", "oai_dc", "dataverse_json"):
+    for exporter in ("ddi", "oai_ddi", "dcterms", "oai_dc", "dataverse_json", "Datacite", "OAI_ORE", "dcat"):
         assert REQUIRED["title"] in guest.get("datasets/export", params=by_doi | {"exporter": exporter}).text, exporter
 
 
