@@ -69,7 +69,8 @@ def test_a_token_and_a_session_hold_on_both_servers(live):
     browser.get(f"{live.url}/login")
     form = {"username": name, "password": PASSWORD, "csrfmiddlewaretoken": browser.cookies["csrftoken"]}
     assert browser.post(f"{live.url}/login", data=form).is_redirect
-    assert on_both(lambda: name in browser.get(f"{live.url}/dataverse/root").text) == [True, True]
+    assert on_both(lambda: browser.get(f"{live.url}/account").status_code) == [200, 200]
+    assert live.guest.get(f"{live.url}/account").status_code != 200
 
 
 def test_wrong_passwords_are_counted_over_both_servers(live):
