@@ -49,7 +49,7 @@ class WebWorker(ThreadWorker):
                 connection.ensure_connection()  # shows this server to `join_peers` before it has had a request
         super().run()
 
-    def set_accept_enabled(self, enabled: bool) -> None:
+    def set_accept_enabled(self, enabled: bool | None) -> None:
         """While it finishes its requests, a new connection must be refused, so that a proxy tries another server."""
         super().set_accept_enabled(enabled)
         if not (self.alive or enabled):
