@@ -9,6 +9,7 @@ import tempfile
 import time
 import timeit
 from ipaddress import ip_address
+from pathlib import Path
 
 import django
 
@@ -42,7 +43,7 @@ def main(folder):
         print(f"{name}: {seconds / CALLS * 1e6:.1f} µs")
 
     report("rate limit", lambda: count_request(guest))
-    with open(os.devnull, "w") as nowhere:
+    with Path(os.devnull).open("w") as nowhere:
         logging.getLogger().handlers[0].setStream(nowhere)
         for name, settings.METRICS_TOKEN, settings.ACCESS_LOG in [("metrics", "on", False), ("access log", "", True)]:
             middleware = timing_middleware(lambda _: answer)
