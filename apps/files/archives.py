@@ -75,6 +75,11 @@ def archive_name(dataset: Dataset, version: DatasetVersion) -> str:
     return re.sub(r"[^\w.-]", "-", f"{dataset.pid}_{version.number}")
 
 
+def holds_bytes(version: DatasetVersion) -> bool:
+    """Whether there is anything to put in a zip. A portal's package may have nothing but links."""
+    return version.file_count > 0 and entries_of(version).exclude(file__storage_key="").exists()
+
+
 def archive_of_version(principal: Principal, version: DatasetVersion) -> Archive:
     """The caller has checked that the version may be seen."""
     if version.file_count > limits.ZIP_DOWNLOAD_FILES:

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from apps.core import limits
-from apps.core.errors import Invalid, quoted
+from apps.core.errors import Invalid, Unavailable, quoted
 from apps.dataverses.models import Dataverse
+from apps.metadatablocks.repositories import current_schema
 from apps.search.documents import OBJECT_TYPES
 from apps.search.engines.interface import Sort
 from apps.search.facets import Facet, facets_for
@@ -19,6 +20,7 @@ from apps.search.queries import EVERYTHING, Query
 from apps.tree.models import Kind
 from apps.web.links import facet_filter, link
 from apps.web.paging import Paging, paging_of
+from apps.web.protocol.errors import status_of
 from apps.web.protocol.views import PageRequest
 from exporters.records import Fields
 
@@ -71,20 +73,17 @@ class Catalog:
     filters: list[Choice] = field(default_factory=list)
     facets: dict[str, list[Choice]] = field(default_factory=dict)
     complete: bool = True
-
-    @property
-    def status(self) -> int:
-        return 400 if self.problem else 200
+    status: int = 200
 
 
 def browse(request: PageRequest, *, within: Dataverse | None = None, only: Sequence[Query] = ()) -> Catalog:
-    """A query that cannot be read gives a catalog with the problem, so that the page keeps what was typed."""
+    """A query that cannot be run gives a catalog with the problem, so that the page keeps what was typed."""
     q, kind, sort = (request.GET.get(name, "").strip() for name in ("q", "type", "sort"))
     asked = Asked(request.path, q, kind, sort, list(dict.fromkeys(filter(str.strip, request.GET.getlist("fq")))))
     try:
         return _run(request, asked, within, only)
-    except Invalid as error:
-        return Catalog(replace(asked, type="", sort="", fq=[]), problem=str(error))
+    except (Invalid, Unavailable) as error:
+        return Catalog(replace(asked, type="", sort="", fq=[]), problem=str(error), status=status_of(error))
 
 
 def result_of(hit: Hit) -> Result:
@@ -156,5 +155,6 @@ def _filter_label(fq: str, facets: Sequence[Facet]) -> str:
     value = phrase.removeprefix('"').removesuffix('"').replace('\\"', '"').replace("\\\\", "\\")
     if name == "parentId":
         return "In one dataset"
-    title = next((facet.title for facet in facets if facet.filter_name == name), "Keyword" * name.startswith("keyword"))
+    known = current_schema().fields.get(name.rpartition("_")[0])
+    title = known.display_name if known else next((one.title for one in facets if one.filter_name == name), "")
     return f"{title}: {value}" if title else fq

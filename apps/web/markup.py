@@ -8,7 +8,7 @@ from typing import Any
 import nh3
 from django.utils.html import escape, format_html, linebreaks
 from django.utils.safestring import SafeString, mark_safe
-from django.utils.text import Truncator
+from django.utils.text import Truncator, normalize_newlines
 from markdown_it import MarkdownIt
 
 from apps.core import limits
@@ -19,9 +19,13 @@ TAGS = (
     "table tbody td tfoot th thead tr u ul"
 )
 HEADING = re.compile(r"<(/?)h[1-6]>")
+HEADING_END = re.compile(r"</h[1-6]>")
+BLOCK_END = re.compile(r"</(?:p|li|div|td|th)>|<br ?/?>", re.IGNORECASE)
+REOPENED = re.compile(r"<(?:b|big|code|em|font|i|nobr|s|small|strike|strong|tt|u)[\s/]", re.IGNORECASE)
+BLANK_LINE = re.compile(r"\n[ \t]*\n")
 
-# Indented HTML is commoner in descriptions than indented code.
-_markdown = MarkdownIt("commonmark").enable(["table", "strikethrough"]).disable("code")
+# Indented HTML is commoner in descriptions than indented code, and references can repeat a long address endlessly.
+_markdown = MarkdownIt("commonmark").enable(["table", "strikethrough"]).disable(["code", "reference"])
 _cleaner = nh3.Cleaner(
     tags=set(TAGS.split()),
     attributes={"*": set(), "a": {"href"}, "ol": {"start"}, "td": {"colspan", "rowspan"}, "th": {"colspan", "rowspan"}},
@@ -46,13 +50,29 @@ class Formatter:
     allowance: int = limits.MARKUP_CHARACTERS
 
     def __call__(self, text: str) -> SafeString:
-        if len(text) > self.allowance:
+        if len(text) > self.allowance or (cost := _cost(text)) > self.allowance:
             return mark_safe(linebreaks(escape(text)))
-        self.allowance -= len(text)
+        self.allowance -= cost
         return mark_safe(HEADING.sub(r"<\1h3>", _cleaner.clean(_markdown.render(text))))
 
 
 def summary(text: str) -> str:
     """The start of the text without its markup. It is plain text, still to be escaped."""
-    plain = unescape(nh3.clean(_markdown.render(text[: 4 * SUMMARY_CHARACTERS]), tags=set()))
-    return Truncator(" ".join(plain.split())).chars(SUMMARY_CHARACTERS)
+    start = text[: 4 * SUMMARY_CHARACTERS]
+    if _cost(start) <= limits.MARKUP_CHARACTERS // 20:
+        apart = BLOCK_END.sub(" ", HEADING_END.sub(": ", _markdown.render(start)))
+        start = unescape(nh3.clean(apart, tags=set()))
+    return Truncator(" ".join(start.split())).chars(SUMMARY_CHARACTERS)
+
+
+def _cost(text: str) -> int:
+    """The work of formatting, in plain characters. A short text can ask for a great deal.
+
+    A table's rows are all filled out to its widest, and an unclosed tag is opened again in every later paragraph.
+    """
+    text = normalize_newlines(text)
+    blocks = (block.split("\n") for block in BLANK_LINE.split(text))
+    cells = sum(len(lines) * max(line.count("|") for line in lines) for lines in blocks)
+    tags, lines = text.count("<"), text.count("\n")
+    reopened = len(REOPENED.findall(text)) * (tags + lines)
+    return len(text) + 30 * text.count("[") + 10 * (tags + cells) + 5 * lines + reopened // 2

@@ -17,6 +17,8 @@ from apps.metadatablocks.value_types import is_url
 from apps.packages.fields import package_fields
 from apps.web.markup import Formatter
 
+HEADS = ("Name", "Term", "Value")
+
 
 @dataclass(frozen=True)
 class Part:
@@ -65,7 +67,7 @@ def _parts(field: Field, value: str | Document, formatted: Formatter) -> Iterato
         return
     for place, child in enumerate(field.children.values()):
         # A name or a text heads its group and needs no label. A date or a coordinate is one of several alike.
-        heads = place == 0 and child.definition.title in ("Name", "Text", "Term", "Value", "Citation")
+        heads = place == 0 and (child.definition.type is FieldType.TEXTBOX or child.definition.title in HEADS)
         for text in as_list(value.get(child.name)):
             yield Part(_shown(child, text, formatted), "" if heads else child.definition.title)
 

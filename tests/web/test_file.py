@@ -117,6 +117,7 @@ def test_a_link_is_offered_and_never_fetched(admin, visitor):
     package = Ckan(admin).new_package(resources=[{"url": "https://example.org/a.csv", "name": "Remote"}])
     shown = visitor.read(f"/dataset/{package['name']}/resource/{package['resources'][0]['id']}")
     assert texts(shown, "empty") == ["This file is kept on another site."]
+    assert "Download all" not in words(visitor.read(f"/dataset/{package['name']}"))
     assert visitor.get(href(shown, "Open the link")).headers["Location"] == "https://example.org/a.csv"
 
 

@@ -154,7 +154,16 @@ def test_a_description_keeps_only_harmless_markup(admin, visitor, written, shown
     assert [html.tostring(part).decode().strip() for part in page.find_class("description")[0][0]] == [shown]
 
 
-def test_text_past_a_pages_allowance_shows_as_typed(admin, visitor):
-    long = "<b>" * (limits.MARKUP_CHARACTERS // 3 + 1)
+COSTLY = {
+    "long": "**a**" * (limits.MARKUP_CHARACTERS // 5 + 1),
+    "brackets": "![" * 5000,
+    "nesting": "<div>" * 10_000,
+    "table": "|a" * 200 + "\n" + "|-" * 200 + "\na" * 200,
+    "reopened": "<p>" + "".join(f"<b id={number}>" for number in range(500)) + "</p><p>a" * 500,
+}
+
+
+@pytest.mark.parametrize("long", COSTLY.values(), ids=COSTLY)
+def test_text_that_would_be_slow_to_format_shows_as_typed(admin, visitor, long):
     shown = visitor.read(landing(admin, published(admin, dsDescription=[{"dsDescriptionValue": long}])))
-    assert texts(shown, "description") == [long]
+    assert texts(shown, "description") == [long.replace("\n", "")]

@@ -81,4 +81,4 @@ def test_a_page_takes_the_same_queries_however_many_files_and_folders_there_are(
         with CaptureQueriesContext(connection) as queries:
             visitor.read(address)
         counts.append(len(queries))
-    assert counts == [10, 10]
+    assert counts == [11, 11]

@@ -16,6 +16,7 @@ from apps.datasets.repositories import DRAFT, DatasetAccess
 from apps.datasets.signposting import link_header
 from apps.dataverses.repositories import visible_owners
 from apps.dois.repositories import is_registered
+from apps.files.archives import holds_bytes
 from apps.metadatablocks.value_types import is_url
 from apps.web.addressed import named_dataset, named_version, version_reference
 from apps.web.dataset_tabs import TABS, Shown
@@ -86,6 +87,7 @@ def _overview(access: DatasetAccess, version: DatasetVersion, formatted: Formatt
         "subjects": subjects,
         "keywords": keywords,
         "locks": access.locks() if version.is_draft else (),
+        "zippable": holds_bytes(version),
         "exporters": {name: one.display_name for name, one in installed_exporters().items() if one.visible},
         "topics": topics_of([found])[found.pk],
         "reuses": NEWEST_REUSES.of(reuses_of_dataset(access.principal, found)),

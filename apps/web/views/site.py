@@ -8,7 +8,7 @@ from django.shortcuts import render
 from django.urls import path, re_path
 
 from apps.core.errors import NotFound
-from apps.core.site_settings import ABOUT_TEXT, CUSTOM_CSS, HOMEPAGE_LAYOUT, INTRO_TEXT
+from apps.core.site_settings import ABOUT_TEXT, CUSTOM_CSS, HOMEPAGE_LAYOUT, INTRO_TEXT, OAI_ENABLED
 from apps.native_api.resources.pictures import HEADERS as PICTURE_HEADERS
 from apps.search.finding import Search, run_search
 from apps.tree.models import Kind
@@ -44,7 +44,7 @@ def search(request: PageRequest) -> HttpResponse:
 
 @page()
 def about(request: PageRequest) -> HttpResponse:
-    return render(request, "web/about.html", {"about": Formatter()(ABOUT_TEXT())})
+    return render(request, "web/about.html", {"about": Formatter()(ABOUT_TEXT()), "harvestable": OAI_ENABLED()})
 
 
 @page()
