@@ -97,6 +97,17 @@ def test_the_links_that_the_apis_give_and_the_peers_addresses_resolve(admin, vis
         assert {heading(visitor.read(address)) for address in addresses} == {title}
 
 
+def test_the_pages_that_udata_names_resolve(admin, visitor):
+    headers = {"X-API-KEY": admin.token}
+    Ckan(admin).organization_create(name="seas", title="The seas")
+    Ckan(admin).new_package("seas", title="Tides")
+    given = {"title": "A map", "description": "Of tides.", "url": "https://example.org", "type": "idea"}
+    reuse = admin.post("1/reuses/", json=given | {"topic": "others"}, headers=headers).raise_for_status().json()
+    (dataset,) = admin.get("1/organizations/seas/datasets/").json()["data"]
+    named = [dataset, dataset["organization"], reuse, reuse["owner"]]
+    assert [heading(visitor.read(one["page"])) for one in named] == ["Tides", "The seas", "A map", "Dataverse Admin"]
+
+
 def test_a_user_with_no_name_is_shown_by_username(admin, visitor):
     admin.create_user("nameless")
     User.objects.filter(username="nameless").update(first_name="", last_name="")
