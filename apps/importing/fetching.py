@@ -5,13 +5,16 @@ import re
 from collections.abc import Iterator
 
 from django.core.files.storage import default_storage
+from django.db import transaction
 from django.db.models import QuerySet
 
+from apps.core.arrivals import arrive_on_commit
+from apps.core.erasing import erase_on_commit
 from apps.core.errors import DomainError, Refused, TooLarge
 from apps.files.entries import ERASE_BATCH
 from apps.files.media_types import detect_type
 from apps.files.staging import StagedFile
-from apps.files.storage import StoredBytes, discard, read_pieces, store
+from apps.files.storage import StoredBytes, read_pieces, store
 from apps.importing.context import Run
 from apps.importing.models import FetchedFile
 from apps.importing.source.client import Declined, Transient
@@ -66,6 +69,7 @@ def fetch_file(run: Run, dataset_id: int, file: SourceFile, label: str) -> None:
         sha256=stored.sha256,
         content_type=stored.content_type,
     )
+    arrive_on_commit([stored.key])
 
 
 def drop_unused(run: Run, dataset_id: int) -> None:
@@ -75,8 +79,9 @@ def drop_unused(run: Run, dataset_id: int) -> None:
 
 def _drop(unused: QuerySet[FetchedFile]) -> None:
     while batch := dict(unused.values_list("pk", "storage_key")[:ERASE_BATCH]):
-        discard(filter(None, batch.values()))
-        unused.filter(pk__in=batch).delete()
+        with transaction.atomic():
+            unused.filter(pk__in=batch).delete()
+            erase_on_commit(batch.values())
 
 
 def _is_here(row: FetchedFile, file: SourceFile) -> bool:
@@ -97,7 +102,7 @@ def _is_here(row: FetchedFile, file: SourceFile) -> bool:
 
 
 def _is_whole(row: FetchedFile) -> bool:
-    """Bytes that no file holds are in no backup, and may have been cleared away as orphans."""
+    """Bytes may have waited for long, and can still be fetched again if they were lost meanwhile."""
     try:
         return default_storage.size(row.storage_key) == row.size
     except FileNotFoundError:

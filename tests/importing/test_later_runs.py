@@ -39,6 +39,9 @@ def test_a_killed_run_goes_on_without_fetching_finished_files_again(source, fres
         run.kill()
     killed.set()
     assert [shown(pid).status_code for pid in pids] == [200, 404]
+    waiting = site.run("verify")
+    assert waiting.returncode == 0, waiting.stdout
+    assert "Checked 3 files: all are whole." in waiting.stdout
     again = site.run(*command)
 
     assert again.returncode == 0, again.stderr

@@ -78,8 +78,10 @@ class Column:
 def columns(apps: Apps = current_apps) -> list[Column]:
     """Anything new that is stored must be found here, or backups leave it out."""
     file, table = apps.get_model("files.DataFile"), apps.get_model("tabular.DataTable")
+    fetched = apps.get_model("importing.FetchedFile")
     return [
         Column(file, "storage_key", "file", {"size": "size", "md5": "md5", "sha256": "sha256"}),
+        Column(fetched, "storage_key", "unfinished import's file", {"size": "size", "md5": "md5", "sha256": "sha256"}),
         Column(table, "tab_key", "tab-separated form of file", {"size": "tab_size", "sha256": "tab_sha256"}),
         *(
             Column(model, field.name, f"{field.name} of {model._meta.model_name}", {}, pictures.KEY_PREFIX)
