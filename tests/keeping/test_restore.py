@@ -77,7 +77,7 @@ HARM = {
     "added: files.jsonl.gz": lambda backup: part(backup, "files.jsonl.gz").unlink(),
     "added: secret_key": lambda backup: cut_short(part(backup, "secret_key")),
     "added: manifest.json": lambda backup: part(backup, "manifest.json").unlink(),
-    "added: tables/users_user": lambda backup: cut_short(part(backup, "SHA256SUMS")),
+    "changed or added: ": lambda backup: cut_short(part(backup, "SHA256SUMS")),
     "missing: SHA256SUMS": lambda backup: part(backup, "SHA256SUMS").unlink(),
     "no finished backup": lambda backup: part(backup, "").rename(f"{part(backup, '')}.partial"),
     "not a backup folder": shutil.rmtree,
