@@ -11,13 +11,12 @@ from django.core.files.storage import default_storage
 from django.db import models
 from PIL import Image
 
+from apps.core import limits
 from apps.core.arrivals import arrive_on_commit, expect
 from apps.core.erasing import erase_on_commit
 from apps.core.errors import Invalid, NotFound, TooLarge
 
 KEY_PREFIX = "pictures/"
-PICTURE_BYTES = 2 * 2**20
-PICTURE_PIXELS = 25_000_000
 # Raster formats only: a browser would run the scripts in an SVG.
 FORMATS = ("png", "jpeg", "gif", "webp")
 NAME = re.compile(rf"[0-9a-f]{{32}}\.({'|'.join(FORMATS)})")
@@ -72,9 +71,9 @@ def _key(name: str) -> str:
 
 def _format_of(content: bytes) -> str:
     """By its content alone. The pixels are never decoded."""
-    if len(content) > PICTURE_BYTES:
-        raise TooLarge(f"A picture may be at most {PICTURE_BYTES:,} bytes.")
-    too_many = TooLarge(f"A picture may have at most {PICTURE_PIXELS:,} pixels.")
+    if len(content) > limits.PICTURE_BYTES:
+        raise TooLarge(f"A picture may be at most {limits.PICTURE_BYTES:,} bytes.")
+    too_many = TooLarge(f"A picture may have at most {limits.PICTURE_PIXELS:,} pixels.")
     try:
         with Image.open(io.BytesIO(content), formats=FORMATS) as image:
             found, pixels = str(image.format).lower(), image.width * image.height
@@ -83,6 +82,6 @@ def _format_of(content: bytes) -> str:
         raise too_many from None
     except Exception:  # Pillow's readers raise whatever a damaged file leads them into
         raise Invalid("A picture must be a whole PNG, JPEG, GIF or WebP file.") from None
-    if pixels > PICTURE_PIXELS:
+    if pixels > limits.PICTURE_PIXELS:
         raise too_many
     return "jpeg" if found == "mpo" else found  # which is what Pillow calls some cameras' JPEGs

@@ -1,7 +1,7 @@
 import pytest
 from django.core.files.storage import default_storage
 
-from apps.core.pictures import PICTURE_BYTES
+from apps.core import limits
 from tests.support.api import data
 from tests.support.ckan import Ckan
 from tests.support.pictures import picture
@@ -34,7 +34,7 @@ def test_a_logo_is_served_as_what_it_holds_whatever_its_name(root, guest, format
         (b"<svg xmlns='http://www.w3.org/2000/svg'/>", 409),
         (picture("bmp"), 409),
         (picture()[:-20], 409),
-        (picture() + bytes(PICTURE_BYTES), 413),
+        (picture() + bytes(limits.PICTURE_BYTES), 413),
         (picture(size=(6000, 6000), mode="1"), 413),
     ],
     ids=["svg", "bmp", "cut", "bytes", "pixels"],

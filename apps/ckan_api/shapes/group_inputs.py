@@ -11,7 +11,6 @@ from apps.community.topics.repositories import find_topic
 from apps.community.topics.services import Contents
 from apps.core import limits
 from apps.core.errors import Invalid, InvalidFields, NotFound, quoted
-from apps.core.pictures import PICTURE_BYTES
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset
 from apps.files.staging import StagedFile
@@ -75,7 +74,7 @@ def read_profile(given: Json, *, whole: bool, inputs: Mapping[str, Input] = PROF
         title=texts["title"],
         description=texts["description"],
         image_url=texts["image_url"],
-        logo=image.read(PICTURE_BYTES + 1) if isinstance(image, StagedFile) else None,
+        logo=image.read(limits.PICTURE_BYTES + 1) if isinstance(image, StagedFile) else None,
         clear_logo=read["clear_upload"],
         extras={extra["key"]: extra["value"] for extra in read["extras"] or ()} if has_extras else None,
         extras_are_texts=True,

@@ -9,7 +9,6 @@ from rest_framework.request import Request
 
 from apps.core import limits
 from apps.core.errors import Invalid
-from apps.core.pictures import PICTURE_BYTES
 from apps.core.text import parse_json
 from apps.files.staging import StagedFile
 from apps.metadatablocks.value_types import is_url
@@ -58,7 +57,7 @@ def uploaded_file(request: Request, *, large: bool = True) -> Iterator[StagedFil
 
 def uploaded_picture(request: Request) -> bytes:
     with uploaded_file(request, large=False) as staged:
-        content: bytes = staged.read(PICTURE_BYTES + 1)
+        content: bytes = staged.read(limits.PICTURE_BYTES + 1)
         return content
 
 
