@@ -93,7 +93,7 @@ def _framed(view: View) -> View:
         )
         return response
 
-    return cast(View, framed)
+    return framed
 
 
 def _identify(request: PageRequest) -> None:

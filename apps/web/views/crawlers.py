@@ -7,7 +7,6 @@ from django.conf import settings
 from django.http import HttpResponse
 from django.urls import path, re_path
 from lxml import etree
-from lxml.builder import ElementMaker
 
 from apps.core import pages
 from apps.core.errors import NotFound
@@ -16,7 +15,6 @@ from apps.web.paging import Paging
 from apps.web.protocol.views import PageRequest, page
 
 NAMESPACE = "http://www.sitemaps.org/schemas/sitemap/0.9"
-XML = ElementMaker(namespace=NAMESPACE, nsmap={None: NAMESPACE})
 PART_SIZE = 10_000  # the protocol allows 50,000
 # Searches and facets make endless addresses, and a crawler's downloads would be counted.
 CLOSED = "/admin/ /api/access/ /api/search /download/ /search /login /*fq= /*sort= /*token= /*previewToken="
@@ -52,9 +50,12 @@ def sitemap_part(request: PageRequest, kind: str, number: str) -> HttpResponse:
 
 
 def _xml(root: str, tag: str, entries: Iterable[tuple[str, datetime | None]]) -> HttpResponse:
-    document = XML(root)
+    document = etree.Element(root, xmlns=NAMESPACE)
     for address, changed in entries:
-        document.append(XML(tag, XML.loc(address), *([XML.lastmod(f"{changed:%Y-%m-%d}")] if changed else [])))
+        entry = etree.SubElement(document, tag)
+        etree.SubElement(entry, "loc").text = address
+        if changed:
+            etree.SubElement(entry, "lastmod").text = f"{changed:%Y-%m-%d}"
     return _public(HttpResponse(etree.tostring(document, encoding="UTF-8", xml_declaration=True), "application/xml"))
 
 
