@@ -7,6 +7,7 @@ from functools import cached_property
 from django.db.models import QuerySet
 
 from apps.core.errors import NotFound, NotPermitted
+from apps.core.prepared import prepared
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset, DatasetVersion, State
 from apps.files.models import AccessRequest, DataFile, FileEntry
@@ -32,9 +33,14 @@ def find_files(file_ids: Collection[int]) -> dict[int, FileHistory]:
     found: dict[int, FileHistory] = {}
     if not file_ids:
         return found
-    for entry in FileEntry.objects.filter(file_id__in=file_ids).select_related("file", "dataset").order_by("-pk"):
+    for entry in _entries_of_files(file_ids):
         found.setdefault(entry.file_id, FileHistory(entry.file, entry.dataset, [])).entries.append(entry)
     return found
+
+
+@prepared
+def _entries_of_files(file_ids: Collection[int]) -> QuerySet[FileEntry]:
+    return FileEntry.objects.filter(file_id__in=file_ids).select_related("file", "dataset").order_by("-pk")
 
 
 def find_file(file_id: int) -> FileHistory:
