@@ -73,9 +73,10 @@ def save_presentation(subject: Presented, profile: Profile) -> None:
         kept["extras"] = retyped(profile.extras, kept.get("extras", {}) if profile.extras_are_texts else {})
     if profile.extra_changes is not None:
         kept["extras"] = merged_extras(kept.get("extras", {}), profile.extra_changes)
-    # A client that writes back what it has read gives the logo's own name or address.
-    own = (subject.logo, picture_url(subject.logo)) if subject.logo else ()
-    address = "" if profile.image_url in own else profile.image_url
+    address = profile.image_url
+    # A client that writes back what it has read gives the logo's address, or its name here or at another site.
+    if subject.logo and address and (address == picture_url(subject.logo) or "/" not in address):
+        address = ""
     if profile.logo is not None or (subject.logo and (profile.clear_logo or address)):
         subject.logo = replace_picture(subject.logo, profile.logo)
         address = address or ""

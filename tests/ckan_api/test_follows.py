@@ -3,6 +3,8 @@ import pytest
 from tests.support.api import unique
 from tests.support.ckan import Ckan
 
+KINDS = ["dataset", "group", "organization", "user"]
+
 
 @pytest.fixture
 def fan(stranger):
@@ -23,7 +25,7 @@ def name_of(ckan):
     return ckan.api.identifier[1:]
 
 
-@pytest.mark.parametrize("kind", ["dataset", "group", "organization", "user"])
+@pytest.mark.parametrize("kind", KINDS)
 def test_a_follow_shows_on_both_sides_until_it_is_ended(admin, fan, public, targets, kind):
     verb, target = kind.replace("organization", "group"), targets[kind]
 

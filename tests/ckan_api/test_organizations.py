@@ -64,7 +64,7 @@ def test_each_door_keeps_what_the_other_wrote(founder, org):
 def test_a_patch_keeps_what_an_update_empties(founder, org):
     patched = founder.organization_patch(id=org, description="Water")
     assert (patched["title"], len(patched["extras"]), patched["packages"]) == ("Rivers", 1, [])
-    updated = founder.organization_update(id=org, name="renamed")
+    updated = founder.organization_update(id=org, name="renamed", extras=[])
     assert [updated[key] for key in ("name", "title", "description", "extras")] == ["renamed", "", "", []]
     assert capacities(founder, "renamed") == {name(founder): "admin"}
 

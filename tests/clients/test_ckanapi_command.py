@@ -112,7 +112,6 @@ def test_uploads_are_served_by_the_new_installation(live, dumps):
     assert (address.startswith(live.url), live.guest.get(address).content) == (True, LEVELS)
 
 
-@pytest.mark.xfail(strict=True, reason="ckanapi's last update repeats the logo's old name, which removes the new one.")
 def test_logos_are_served_by_the_new_installation(live, dumps):
     ckan = Ckan(live.guest)
     for shown in (ckan.organization_show(id="copied-port"), ckan.group_show(id="copied-water")):

@@ -108,5 +108,6 @@ def test_no_route_gives_a_closed_file_to_someone_without_access(admin, guest, st
 
 
 def test_every_route_that_gives_bytes_is_tried():
-    downloads = {str(route.pattern) for route in urlpatterns if issubclass(route.callback.cls, DownloadView)}
+    views = {str(route.pattern): getattr(route.callback, "cls", object) for route in urlpatterns}
+    downloads = {pattern for pattern, view in views.items() if issubclass(view, DownloadView)}
     assert downloads | {"datasets/export"} == set(CALLS)

@@ -56,7 +56,7 @@ TOPIC_INPUTS: Mapping[str, Input] = {
 
 
 def read_profile(given: Json, *, whole: bool, inputs: Mapping[str, Input] = PROFILE_INPUTS) -> Profile:
-    """With `whole`, a text or the extras that are not given are emptied."""
+    """With `whole`, a text that is not given is emptied."""
     read = read_inputs({**inputs, "name": text("")}, given)
     if read.get("type") == "organization":
         raise InvalidFields({"type": ["Cannot be organization"]})
@@ -66,8 +66,7 @@ def read_profile(given: Json, *, whole: bool, inputs: Mapping[str, Input] = PROF
     texts = {
         name: (read[name] or "") if whole or name in given else None for name in ("title", "description", "image_url")
     }
-    # ckanapi sends a logo in an update of its own, from which it drops every list.
-    has_extras = "extras" in given or (whole and image is None)
+    has_extras = "extras" in given  # ckanapi ends the load of a logo with updates from which it drops every list
     attributes = {name: read[name] for name in ("approval_status", "type") if read.get(name) is not None}
     return Profile(
         name=read["name"],
