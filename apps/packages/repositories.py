@@ -1,7 +1,7 @@
 """Reads of packages. A public one shows its newest release to everyone, and never a draft that is waiting."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import TypeVar
@@ -10,12 +10,14 @@ from uuid import UUID
 from django.db.models import Expression, Q, QuerySet
 
 from apps.core.errors import NotFound
+from apps.core.prepared import only, prepared
 from apps.core.principal import Principal
 from apps.core.site_settings import EXCLUDE_EMAIL
 from apps.core.text import as_uuid
 from apps.datasets.drafts import newest_version
 from apps.datasets.models import Dataset, DatasetVersion, Standing
 from apps.dataverses.models import Dataverse
+from apps.dataverses.repositories import dataverses_by_id
 from apps.files.entries import entries_of
 from apps.files.models import FileEntry
 from apps.packages.fields import EMAIL_FIELDS, PackageFields, package_fields
@@ -64,10 +66,29 @@ def public_datasets() -> QuerySet[Dataset]:
 def find_package(reference: str) -> Dataset:
     """By id or by name. This serves use cases, which authorize."""
     given = as_uuid(reference)
-    try:
-        return with_versions().get(uuid=given) if given else with_versions().get(slug=reference)
-    except Dataset.DoesNotExist:
-        raise NotFound("Package was not found.") from None
+    if found := _with_uuid(given) if given else _with_name(reference):
+        return found[0]
+    raise NotFound("Package was not found.")
+
+
+@prepared
+def packages_by_id(ids: Collection[int]) -> QuerySet[Dataset]:
+    return with_versions().filter(pk__in=ids)
+
+
+@prepared
+def _with_uuid(uuid: UUID) -> QuerySet[Dataset]:
+    return with_versions().filter(uuid=uuid)
+
+
+@prepared
+def _with_name(name: str) -> QuerySet[Dataset]:
+    return with_versions().filter(slug=name)
+
+
+@prepared
+def _entries_of_resource(resource_id: UUID) -> QuerySet[FileEntry]:
+    return FileEntry.objects.filter(resource_id=resource_id).select_related("file")
 
 
 def access_package(principal: Principal, reference: str) -> Dataset:
@@ -76,8 +97,8 @@ def access_package(principal: Principal, reference: str) -> Dataset:
 
 def find_resource(reference: str) -> tuple[Dataset, FileEntry]:
     """In the version that its package shows. This serves use cases, which authorize."""
-    entries = list(FileEntry.objects.filter(resource_id=as_uuid(reference) or UUID(int=0)).select_related("file"))
-    dataset = with_versions().filter(pk=entries[0].dataset_id).first() if entries else None
+    entries = _entries_of_resource(as_uuid(reference) or UUID(int=0))
+    dataset = only(packages_by_id([entries[0].dataset_id])) if entries else None
     version_id = shown_version(dataset).pk if dataset else 0
     entry = next((entry for entry in entries if entry.is_in(version_id)), None)
     if dataset is None or entry is None:
@@ -109,7 +130,7 @@ def load_packages(
     """Of datasets that the principal may see, in a fixed number of queries. `versions` can name earlier ones."""
     shown = versions or [shown_version(dataset) for dataset in datasets]
     entries = _entries(shown if resources else [])
-    parents = Dataverse.objects.in_bulk({dataset.parent_id for dataset in datasets})
+    parents = {one.pk: one for one in dataverses_by_id({dataset.parent_id or 0 for dataset in datasets})}
     hiding = EXCLUDE_EMAIL()
     editable = ids_holding(principal, Permission.EDIT_DATASET, datasets) if hiding else set()
     return [
@@ -183,8 +204,15 @@ def _readable(principal: Principal, dataset: Dataset) -> Dataset:
 def _entries(versions: Sequence[DatasetVersion], **annotations: Expression) -> dict[int, list[FileEntry]]:
     by_dataset: dict[int, list[FileEntry]] = defaultdict(list)
     if with_files := [version for version in versions if version.file_count]:
-        still_there = Q(removed_in=None) | Q(removed_in_id__gt=min(version.pk for version in with_files))
-        found = FileEntry.objects.filter(still_there, dataset_id__in={version.dataset_id for version in with_files})
-        for entry in found.annotate(**annotations).select_related("file").order_by("position"):
+        since = min(version.pk for version in with_files), {version.dataset_id for version in with_files}
+        for entry in _entries_since(*since).annotate(**annotations) if annotations else _plain_entries_since(*since):
             by_dataset[entry.dataset_id].append(entry)
     return by_dataset
+
+
+def _entries_since(version_id: int, dataset_ids: set[int]) -> QuerySet[FileEntry]:
+    still_there = Q(removed_in=None) | Q(removed_in_id__gt=version_id)
+    return FileEntry.objects.filter(still_there, dataset_id__in=dataset_ids).select_related("file").order_by("position")
+
+
+_plain_entries_since = prepared(_entries_since)
