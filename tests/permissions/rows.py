@@ -38,7 +38,7 @@ class Row:
         return resolve(urlsplit(PLACEHOLDER.sub("1", self.path)).path).route, self.method
 
     def send(self, api, names):
-        return api.request(self.method, urljoin(api.url, _filled(self.path, names)), **_filled(self.request, names))
+        return api.request(self.method, urljoin(api.url, filled(self.path, names)), **filled(self.request, names))
 
 
 class PageRow(Row):
@@ -46,11 +46,11 @@ class PageRow(Row):
 
     def send(self, api, names):
         cookies = f"csrftoken={'t' * 32}; sessionid={names['sessions'].get(api.identifier, '')}"
-        url = httpx.URL(urljoin(api.url, _filled(self.path, names)))
+        url = httpx.URL(urljoin(api.url, filled(self.path, names)))
         if api.token == names["preview_token"]:
             url = url.copy_add_param("previewToken", api.token)
         headers = {"Cookie": cookies, "X-CSRFToken": "t" * 32}
-        return api.using(None).request(self.method, url, headers=headers, **_filled(self.request, names))
+        return api.using(None).request(self.method, url, headers=headers, **filled(self.request, names))
 
 
 def action(called, allowed, /, **given):
@@ -58,9 +58,9 @@ def action(called, allowed, /, **given):
     return Row(f"POST 3/action/{called}", allowed, json=given)
 
 
-def _filled(value, names):
+def filled(value, names):
     if isinstance(value, dict):
-        return {key: _filled(item, names) for key, item in value.items()}
+        return {key: filled(item, names) for key, item in value.items()}
     if isinstance(value, list):
-        return [_filled(item, names) for item in value]
+        return [filled(item, names) for item in value]
     return PLACEHOLDER.sub(lambda found: str(names[found[1]]), value) if isinstance(value, str) else value
