@@ -100,7 +100,7 @@ def _shaper(queryset: Any, compiler: Any) -> Callable[[list[Any]], Any]:
     info, annotations = compiler.klass_info, [*compiler.annotation_col_map.items()]
     own = slice(info["select_fields"][0], info["select_fields"][-1] + 1)
     names = [column[0].target.attname for column in compiler.select[own]]
-    populators = orm.get_related_populators(info, compiler.select, DEFAULT_DB_ALIAS)  # type: ignore[attr-defined]
+    populators = orm.get_related_populators(info, compiler.select, DEFAULT_DB_ALIAS)  # type: ignore[call-arg]
 
     def model(row: list[Any]) -> Any:
         made = info["model"].from_db(DEFAULT_DB_ALIAS, names, row[own])

@@ -130,7 +130,8 @@ def load_packages(
     """Of datasets that the principal may see, in a fixed number of queries. `versions` can name earlier ones."""
     shown = versions or [shown_version(dataset) for dataset in datasets]
     entries = _entries(shown if resources else [])
-    parents = {one.pk: one for one in dataverses_by_id({dataset.parent_id or 0 for dataset in datasets})}
+    parents = dataverses_by_id({dataset.parent_id or 0 for dataset in datasets})
+    organizations = {parent.pk: parent for parent in parents if is_organization(parent)}
     hiding = EXCLUDE_EMAIL()
     editable = ids_holding(principal, Permission.EDIT_DATASET, datasets) if hiding else set()
     return [
@@ -139,7 +140,7 @@ def load_packages(
             version,
             package_fields(version) | (dict.fromkeys(EMAIL_FIELDS) if hiding and dataset.pk not in editable else {}),
             [entry for entry in entries[dataset.pk] if entry.is_in(version.pk)],
-            next(filter(is_organization, filter(None, [parents.get(dataset.parent_id)])), None),
+            organizations.get(dataset.parent_id or 0),
             dataset.creator.uuid if dataset.creator else None,
         )
         for dataset, version in zip(datasets, shown, strict=True)

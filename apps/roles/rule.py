@@ -39,7 +39,7 @@ def permissions_of(principal: Principal, node: Node) -> Permission:
 
 
 @prepared
-def _permissions_given(assignees: list[str], node_ids: list[int]) -> QuerySet[Assignment, Permission]:
+def _permissions_given(assignees: list[str], node_ids: list[int]) -> QuerySet[Assignment, int]:
     given = Assignment.objects.filter(assignee__in=assignees, node_id__in=node_ids)
     return given.values_list("role__permission_bits", flat=True).distinct()
 

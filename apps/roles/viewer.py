@@ -48,10 +48,10 @@ class Viewer:
         return {pk: reduce(or_, map(held.__getitem__, above)) for pk, above in governing_ids_of(nodes).items()}
 
     @cached_property
-    def _grants(self) -> list[tuple[int, Permission]]:
+    def _grants(self) -> list[tuple[int, int]]:
         return _grants_to(assignees_of(self.principal))
 
 
 @prepared
-def _grants_to(assignees: list[str]) -> QuerySet[Assignment, tuple[int, Permission]]:
+def _grants_to(assignees: list[str]) -> QuerySet[Assignment, tuple[int, int]]:
     return Assignment.objects.filter(assignee__in=assignees).values_list("node_id", "role__permission_bits")

@@ -18,10 +18,8 @@ from tests.support.udata import Udata
 
 ADMINS = {model._meta.label: pages for model, pages in django_admin.site._registry.items()}
 MARKUP = "<blink>bold</blink>"
-# The session, the operator, the count and the rows; and one for a filter's choices or the site's revision.
-LIST_QUERIES = dict.fromkeys(ADMINS, 4) | dict.fromkeys(
-    ["core.Setting", "files.FileEntry", "roles.Assignment", "users.User"], 5
-)
+# The session, the operator, the site's revision, the count and the rows; and for some, a filter's choices.
+LIST_QUERIES = dict.fromkeys(ADMINS, 5) | dict.fromkeys(["files.FileEntry", "roles.Assignment", "users.User"], 6)
 
 
 def add_one_of_each(admin, pages):

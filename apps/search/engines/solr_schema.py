@@ -21,7 +21,7 @@ _TYPES: list[dict[str, Any]] = [
         "analyzer": {"tokenizer": {"class": "solr.PatternTokenizerFactory", "pattern": " "}},
     },
 ]
-_FIELDS = [
+_FIELDS: list[dict[str, Any]] = [
     *({"name": name, "type": "dataverse_number", **_SORTED} for name in (Sort.NUMBER, Sort.DATE, Sort.MODIFIED)),
     {"name": Sort.NAME, "type": "dataverse_value", **_SORTED},
     *({"name": name, "type": "dataverse_tokens", **_MATCHED} for name in Column if name is not Column.EXACT),
