@@ -1,6 +1,6 @@
 """Makes a dataset what its plan says, in one transaction: nobody sees it with half its versions or restrictions."""
 
-from datetime import UTC, datetime, time
+from datetime import UTC, datetime, time, timedelta
 
 from django.db import transaction
 from django.utils import timezone
@@ -126,14 +126,19 @@ def _match_rows(
 
 
 def _fill(row: DatasetVersion, version: SourceVersion) -> None:
-    now = timezone.now()
     for name in ("state", "major", "minor", "file_access_request", "note", "deaccession_reason", "deaccession_url"):
         setattr(row, name, getattr(version, name))
     row.metadata = validate(current_schema(), version.metadata, blocks=(), previous=version.metadata.document)
     row.title, row.revision = Fields(row.metadata).text("title"), row.revision + 1
-    row.created_at, row.updated_at = min(version.created_at, now), min(version.updated_at, now)
-    row.released_at = version.released_at and min(version.released_at, now)
+    row.created_at, row.updated_at = _plausible(version.created_at), _plausible(version.updated_at)
+    row.released_at = version.released_at and _plausible(version.released_at)
     row.save()
+
+
+def _plausible(moment: datetime) -> datetime:
+    """The source's clock may be ahead of this one, but not by a day."""
+    now = timezone.now()
+    return moment if moment < now + timedelta(days=1) else now
 
 
 def _settle(dataset: Dataset, versions: list[DatasetVersion], first: SourceVersion) -> None:
