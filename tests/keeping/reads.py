@@ -14,7 +14,7 @@ from dataverse_py.home import create_home
 from tests.support.servers import REPOSITORY
 
 SAME_ADDRESS = {"DATAVERSE_SITE_URL": "http://127.0.0.1:8080", "DATAVERSE_S3_DIRECT": "off"}
-DOWNLOAD = re.compile(r"^/api/access/|/download\b|/r/")
+LEAVES_A_TRACE = re.compile(r"^/api/access/|/download\b|/r/|/api-token")
 HEADERS = ("content-type", "content-disposition", "location")
 RDF = {"application/rdf+xml": "xml", "text/turtle": "turtle", "text/n3": "n3", "application/n-triples": "nt"}
 PASSING = [
@@ -26,12 +26,12 @@ PASSING = [
 
 
 def furnish(site):
-    """Gives the reads, with the downloads last, since they change counts."""
+    """Gives the reads, with downloads and signing in last, since they change counts and times."""
     create_home(site.home)
     command = [sys.executable, "-m", "tests.keeping.furnishing"]
     ran = subprocess.run(command, env=site.environment, cwd=REPOSITORY, capture_output=True, text=True)
     assert ran.returncode == 0, ran.stderr
-    return sorted(json.loads(ran.stdout), key=lambda read: bool(DOWNLOAD.search(read["path"])))
+    return sorted(json.loads(ran.stdout), key=lambda read: bool(LEAVES_A_TRACE.search(read["path"])))
 
 
 def answers(site, reads):
