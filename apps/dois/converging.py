@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from apps.core.errors import Refused, quoted
 from apps.core.pages import citation_page
 from apps.datasets.models import Dataset
-from apps.datasets.records import version_record
+from apps.datasets.records import export_record, version_record
 from apps.dois import datacite
 from apps.dois.datacite import NOTHING, Held
 from apps.dois.models import DoiState, Registration
@@ -24,7 +24,7 @@ def converge(registration: Registration, dataset: Dataset | None) -> Held:
             return NOTHING
         raise Refused(f"At DataCite this DOI leads to {quoted(held.url, 200)}. Take it over to have it lead here.")
     if dataset and dataset.released:
-        xml = b"".join(DATACITE.pieces(version_record(dataset, dataset.released, emails=False)))
+        xml = b"".join(DATACITE.pieces(export_record(dataset, dataset.released, emails=False)))
         return _change(doi, DoiState.FINDABLE, {"event": "publish", "url": page, "xml": b64encode(xml).decode()})
     if dataset and dataset.is_published:
         return _withdraw(doi, held.state, page, dataset)

@@ -1,3 +1,6 @@
+import json
+from base64 import b64decode
+
 import pytest
 from django.core.management import call_command
 from django_tasks_db.models import DBTaskResult
@@ -54,6 +57,16 @@ def test_a_doi_is_reserved_published_and_updated(datacite, admin, work):
     deaccession(admin, dataset, "1.1")
     work()
     assert (datacite.of(pid)["state"], datacite.of(pid)["titles"]) == ("findable", held["titles"])
+
+
+def test_datacite_gets_the_export_with_its_access_formats_and_language(datacite, admin, work):
+    dataset = admin.create_dataset(language=["French"])
+    admin.add_file(dataset, restrict=True)
+    pid = admin.publish(dataset)["datasetPersistentId"]
+    work()
+    sent = b64decode(json.loads(datacite.calls[-1][1])["data"]["attributes"]["xml"]).decode()
+    assert ("openAccess" in sent, "text/plain" in sent, "<language>fr<" in sent) == (False, True, True)
+    assert sent == admin.get("datasets/export", params={"exporter": "Datacite", "persistentId": pid}).text
 
 
 @pytest.mark.parametrize("way", ["deaccession", "destroy", "private", "delete"])
