@@ -27,6 +27,7 @@ class Exporter:
     harvestable: bool = False
     visible: bool = True
     names_owners: bool = False  # asks for `record.owners`, at the price of a query even when the output is cached
+    samples_files: bool = False  # `record.files` then holds only the first, and `record.file_groups` counts them all
     xml_namespace: str = ""
     xml_schema_location: str = ""
     xml_schema_version: str = ""

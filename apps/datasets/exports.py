@@ -4,7 +4,7 @@ The caller has checked that the version may be seen: the output is the same for 
 """
 
 from collections.abc import Callable, Hashable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from threading import Lock
 from urllib.parse import urlencode
 
@@ -12,6 +12,7 @@ from cachetools import LRUCache
 from django.conf import settings
 from django.utils import timezone
 
+from apps.core import limits
 from apps.core.errors import Invalid, Refused, quoted
 from apps.core.paging import Page
 from apps.core.site_cache import site_revision
@@ -50,10 +51,14 @@ def export_version(dataset: Dataset, version: DatasetVersion, name: str) -> Expo
         raise Refused(f"Export Failed: there is no exporter {quoted(name)}. Use {', '.join(installed_exporters())}.")
     above = dataverses_above(dataset) if exporter.names_owners else []
     owners = tuple(dataverse_record(owner) for owner in above if owner.is_published)
-    content = _cached(
-        (name, owners), dataset, version, lambda: exporter.pieces(export_record(dataset, version, owners))
-    )
-    return Export(exporter.media_type, content)
+
+    def render() -> Iterator[bytes]:
+        record = export_record(dataset, version, owners)
+        if exporter.samples_files:
+            record = replace(record, files=VersionFiles(dataset, version, Page(limit=limits.CATALOG_FILES)))
+        return exporter.pieces(record)
+
+    return Export(exporter.media_type, _cached((name, owners), dataset, version, render))
 
 
 def export_citation(access: DatasetAccess, version: DatasetVersion, name: str) -> Export:

@@ -67,4 +67,6 @@ def _render(record: VersionRecord) -> Iterator[bytes]:
     return serialize(dataset_statements(record), RDF_XML.name)
 
 
-DCAT = Exporter(display_name="DCAT-AP", media_type=RDF_XML.content_type, render=_render, names_owners=True)
+DCAT = Exporter(
+    display_name="DCAT-AP", media_type=RDF_XML.content_type, render=_render, names_owners=True, samples_files=True
+)

@@ -1,4 +1,4 @@
-"""A version as a dcat:Dataset, with a dcat:Distribution for each file."""
+"""A version as a dcat:Dataset, with a dcat:Distribution for each file of the record, and one for any others."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -131,5 +131,5 @@ def _distribution(record: VersionRecord, file: FileRecord) -> Subject:
 def _other_files(record: VersionRecord, count: int) -> Subject:
     distribution = _new_distribution(record, f"{record.page_url}#files")
     distribution.text(DCTERMS.title, f"{count:,} more {'file' if count == 1 else 'files'}")
-    distribution.text(DCTERMS.description, "The dataset's page and its own DCAT export list every file.")
+    distribution.text(DCTERMS.description, "The dataset's page lists every file.")
     return distribution

@@ -1,8 +1,11 @@
 import pytest
+from rdflib import Graph
+from rdflib.namespace import DCAT, DCTERMS
 
+from apps.core import limits
 from tests.support.api import data, refusal
 from tests.support.files import deaccession
-from tests.support.rows import grant
+from tests.support.rows import add_file_rows, grant
 
 XML = ["ddi", "oai_ddi", "dcterms", "oai_dc", "Datacite", "oai_datacite", "dcat"]
 EXPORTERS = [*XML, "dataverse_json", "schema.org", "OAI_ORE", "croissant"]
@@ -110,3 +113,14 @@ def test_a_deaccessioned_version_is_exported_to_those_who_may_still_read_it(admi
     described = export("OAI_ORE", stranger, version="1.0").json()["ore:describes"]
     assert (described["schema:creativeWorkStatus"], described["title"]) == ("DEACCESSIONED", "First title")
     assert "not found" in refusal(export("OAI_ORE", version="1.0"), 404)
+
+
+def test_dcat_alone_gives_one_distribution_for_the_files_past_its_limit(admin, dataset, export, monkeypatch):
+    monkeypatch.setattr(limits, "CATALOG_FILES", 2)
+    admin.add_file(dataset, "z.txt", restrict=True)
+    labels = add_file_rows(dataset, 4)
+    admin.publish(dataset)
+    graph = Graph().parse(data=export("dcat").content, format="xml")
+    assert sorted(map(str, graph.objects(None, DCAT.distribution / DCTERMS.title))) == ["3 more files", *labels[:2]]
+    assert str(next(graph.objects(None, DCTERMS.accessRights))).endswith("/RESTRICTED")
+    assert len(export("schema.org").json()["distribution"]) == 5
