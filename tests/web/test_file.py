@@ -1,5 +1,6 @@
 import pytest
 from django.core.files.storage import default_storage
+from django.core.files.uploadhandler import MemoryFileUploadHandler
 
 from apps.core import limits
 from apps.files.counting import write_counts
@@ -138,3 +139,11 @@ def test_the_page_of_a_file_that_storage_has_lost_says_so(visitor, publish):
 )
 def test_a_bad_id_is_refused(visitor, address, status):
     assert texts(visitor.read(address, status), "problem")
+
+
+def test_no_file_is_taken_in_with_a_request_for_access(visitor, monkeypatch):
+    taken = []
+    monkeypatch.setattr(MemoryFileUploadHandler, "new_file", lambda self, name, *more, **named: taken.append(name))
+    form = {"csrfmiddlewaretoken": visitor.read("/login").xpath("//*[@name='csrfmiddlewaretoken']/@value")[0]}
+    response = visitor.post("/files/1/request-access", data=form, files={"ballast": b"of any size"})
+    assert (response.status_code, taken) == (403, [])

@@ -19,6 +19,7 @@ from apps.tabular.records import TableVariables
 from apps.tabular.repositories import access_table
 from apps.web.addressed import id_in, readable_version, version_reference
 from apps.web.dataset_tabs import Shown
+from apps.web.deposit.posting import form_page
 from apps.web.links import link
 from apps.web.markup import Formatter
 from apps.web.paging import paging_of
@@ -55,7 +56,7 @@ def file(request: PageRequest) -> HttpResponse:
     return render(request, "web/file.html", shown)
 
 
-@page("POST")
+@form_page("POST")
 def ask_for_access(request: PageRequest, file_id: int) -> HttpResponse:
     request_access(request.principal, find_file(file_id))
     return HttpResponseRedirect(link(pages.file_page(file_id)))
