@@ -60,6 +60,11 @@ class DatasetAccess:
         return Permission.VIEW_UNPUBLISHED_DATASET in self.permissions
 
     @property
+    def sees_withdrawn(self) -> bool:
+        """A private URL opens the draft alone."""
+        return self.principal.preview_of is None and self.sees_drafts
+
+    @property
     def sees_emails(self) -> bool:
         return not EXCLUDE_EMAIL() or Permission.EDIT_DATASET in self.permissions
 
@@ -68,7 +73,7 @@ class DatasetAccess:
 
     def sees_content(self, version: DatasetVersion) -> bool:
         """Of a deaccessioned version, the public gets the citation and the reason only."""
-        return version.state != State.DEACCESSIONED or self.sees_drafts
+        return version.state != State.DEACCESSIONED or self.sees_withdrawn
 
     def version(self, reference: str, *, deaccessioned: bool = False) -> DatasetVersion:
         """By `:draft`, `:latest`, `:latest-published`, `x.y` or `x`. A deaccessioned one only on request."""
@@ -94,7 +99,9 @@ class DatasetAccess:
     def versions(self) -> QuerySet[DatasetVersion]:
         """Newest first."""
         versions = self.dataset.versions.order_by("-pk")
-        return versions if self.sees_drafts else versions.filter(state=State.RELEASED)
+        if self.sees_withdrawn:
+            return versions
+        return versions.filter(state__in=[State.RELEASED, State.DRAFT] if self.sees_drafts else [State.RELEASED])
 
     def locks(self) -> QuerySet[DatasetLock]:
         """They tell of work on a draft, and by whom, so the public sees none."""

@@ -6,6 +6,7 @@ from django.utils import timezone
 from apps.datasets.models import PreviewLink
 from tests.support.access import assignments, create_role, grant, user_with
 from tests.support.api import data, refusal
+from tests.support.files import deaccession
 
 
 def reviewer_of(admin, dataset, **params):
@@ -34,6 +35,23 @@ def test_the_token_reads_one_draft_and_its_files_and_nothing_else(admin, guest):
     refusal(reviewer.get(f"access/datafile/{foreign}"), 403)
     for path in (f"datasets/{other}", f"dataverses/{lab}", f"dataverses/{lab}/contents", "users/:me"):
         refusal(reviewer.get(path), 401)
+
+
+def test_the_token_does_not_open_a_withdrawn_version(admin, guest):
+    dataset = admin.create_dataset(notesText="Retracted")
+    file = admin.add_file(dataset, "Retracted.txt")
+    pid = admin.publish(dataset)["datasetPersistentId"]
+    data(deaccession(admin, dataset, "1.0"))
+    admin.edit(dataset, notesText="Corrected")
+    data(admin.delete(f"files/{file}"))
+    reviewer, at = reviewer_of(admin, dataset), f"datasets/{dataset}/versions"
+    routes = [f"{at}/1.0{below}?includeDeaccessioned=true" for below in ("", "/metadata", "/files", "/compare/:draft")]
+    for route in (*routes, at, f"datasets/export?exporter=dataverse_json&version=1.0&persistentId={pid}"):
+        assert ["Retracted" in api.get(route).text for api in (admin, reviewer)] == [True, False], route
+    assert [version["versionState"] for version in data(reviewer.get(at))] == ["DRAFT"]
+    for part in ("1.0", "1.0&tab=metadata", "DRAFT&tab=versions"):
+        page = guest.get(f"{guest.url}/dataset.xhtml?id={dataset}&previewToken={reviewer.token}&version={part}")
+        assert (page.status_code, "Retracted" in page.text) == (200, False), part
 
 
 ENDINGS = {

@@ -28,7 +28,7 @@ class Export(NativeView):
         reference = VERSION(request) or LATEST_PUBLISHED
         if reference == LATEST_PUBLISHED and access.dataset.released is None:
             raise Invalid("This dataset has no published version to export. Its editors can pass version=:draft.")
-        version = access.version(reference, deaccessioned=bool(NUMBER.fullmatch(reference)) and access.sees_drafts)
+        version = access.version(reference, deaccessioned=bool(NUMBER.fullmatch(reference)) and access.sees_withdrawn)
         export = export_version(access.dataset, version, EXPORTER(request))
         return content_response(export.content, export.media_type)
 
