@@ -101,7 +101,7 @@ def test_an_expired_token_is_refused_and_can_be_replaced(admin, guest):
     data(reviewer.get(f"datasets/{dataset}"))
     PreviewLink.objects.update(expires_at=timezone.now() - timedelta(seconds=1))
     assert "expired" in refusal(reviewer.get(f"datasets/{dataset}"), 401)
-    refusal(guest.get(shown["link"]), 404)
+    assert guest.get(shown["link"]).status_code == 404
     data(reviewer_of(admin, dataset).get(f"datasets/{dataset}"))
 
 
