@@ -34,3 +34,8 @@ def seen_datasets(principal: Principal) -> QuerySet[Dataset]:
     """The public ones, and the others that the principal may see, of any standing."""
     unpublished = seen_unpublished(principal, dataset="pk", owner="parent_id")
     return with_versions().filter(Q(released__isnull=False) | unpublished)
+
+
+def seen_inside(principal: Principal, *, dataset: str, owner: str) -> Q:
+    """Like `seen_unpublished`, for the history and the talk around a draft, which its private URL does not open."""
+    return seen_unpublished(principal, dataset=dataset, owner=owner) if principal.preview_of is None else Q(pk__in=[])

@@ -107,7 +107,12 @@ def _contacts(wanted: PackageFields, held: list[Document], fallbacks: Fallbacks)
 
 
 def _descriptions(wanted: PackageFields, held: list[Document], fallbacks: Fallbacks) -> list[Document]:
-    return [(held[0] if held else {}) | {"dsDescriptionValue": _said(wanted, "notes") or NOT_APPLICABLE}]
+    """Further descriptions with which the notes still end stay as they are, with their dates."""
+    notes, staying = _said(wanted, "notes"), list[Document]()
+    for description in reversed(held[1:]):
+        if notes.endswith(ending := f"\n\n{description.get('dsDescriptionValue')}"):
+            notes, staying = notes.removesuffix(ending), [description, *staying]
+    return [(held[0] if held else {}) | {"dsDescriptionValue": notes if notes.strip() else NOT_APPLICABLE}, *staying]
 
 
 def _keywords(wanted: PackageFields, held: list[Document], fallbacks: Fallbacks) -> list[Document]:

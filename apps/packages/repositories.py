@@ -21,6 +21,7 @@ from apps.dataverses.repositories import dataverses_by_id
 from apps.files.entries import entries_of
 from apps.files.models import FileEntry
 from apps.packages.fields import EMAIL_FIELDS, PackageFields, package_fields
+from apps.packages.links import restricted_later
 from apps.roles.permissions import Permission
 from apps.roles.rule import ids_holding, require
 from apps.roles.viewer import Viewer
@@ -88,7 +89,7 @@ def _with_name(name: str) -> QuerySet[Dataset]:
 
 @prepared
 def _entries_of_resource(resource_id: UUID) -> QuerySet[FileEntry]:
-    return FileEntry.objects.filter(resource_id=resource_id).select_related("file")
+    return _with_files(FileEntry.objects.filter(resource_id=resource_id))
 
 
 def access_package(principal: Principal, reference: str) -> Dataset:
@@ -162,7 +163,7 @@ def resource_reader(
 
 
 def resources_in(version: DatasetVersion, **annotations: Expression) -> QuerySet[FileEntry]:
-    return entries_of(version).annotate(**annotations).select_related("file").order_by("position")
+    return _with_files(entries_of(version)).annotate(**annotations).order_by("position")
 
 
 def resource_of(version: DatasetVersion, reference: str, **annotations: Expression) -> FileEntry | None:
@@ -202,6 +203,10 @@ def _readable(principal: Principal, dataset: Dataset) -> Dataset:
     return dataset
 
 
+def _with_files(entries: QuerySet[FileEntry]) -> QuerySet[FileEntry]:
+    return entries.select_related("file").annotate(restricted_later=restricted_later())
+
+
 def _entries(versions: Sequence[DatasetVersion], **annotations: Expression) -> dict[int, list[FileEntry]]:
     by_dataset: dict[int, list[FileEntry]] = defaultdict(list)
     if with_files := [version for version in versions if version.file_count]:
@@ -213,7 +218,7 @@ def _entries(versions: Sequence[DatasetVersion], **annotations: Expression) -> d
 
 def _entries_since(version_id: int, dataset_ids: set[int]) -> QuerySet[FileEntry]:
     still_there = Q(removed_in=None) | Q(removed_in_id__gt=version_id)
-    return FileEntry.objects.filter(still_there, dataset_id__in=dataset_ids).select_related("file").order_by("position")
+    return _with_files(FileEntry.objects.filter(still_there, dataset_id__in=dataset_ids)).order_by("position")
 
 
 _plain_entries_since = prepared(_entries_since)

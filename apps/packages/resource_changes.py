@@ -24,6 +24,7 @@ from apps.packages.resources import (
     ResourceDetails,
     ResourceFields,
     Upload,
+    download_folder,
     link_to,
     mapped_fields,
     resource_fields,
@@ -47,7 +48,7 @@ class ResourceChanges:
             entry = held.get(resource_id)
             before = resource_fields(self.dataset, entry) if entry else {}
             fields = details.fields or before  # an id alone leaves the resource as it is
-            if content := _new_content(entry, before, fields, details.upload):
+            if content := _new_content(self.dataset, entry, fields, details.upload):
                 # What merely came back from a read describes the old bytes.
                 fields = {
                     name: value
@@ -56,8 +57,9 @@ class ResourceChanges:
                 }
                 deposit = FileDetails(label=content.name, resource_id=resource_id)
                 deposits.append(Deposit(content.stored, deposit, entry.file_id if entry else None))
-            elif entry and not entry.file.is_link:  # these follow from the file, whatever a client says
-                fields = fields | {name: before[name] for name in ("url", "url_type", "size")}
+            elif entry:  # these follow from the file, whatever a client says
+                given = ("url",) if entry.file.is_link else ("url", "url_type", "size")
+                fields = fields | {name: before[name] for name in given}
             if content or _stated(fields) != _stated(before):
                 described[resource_id] = {name: before[name] for name in ("created",) if name in before} | fields
         if deposits:
@@ -106,7 +108,7 @@ class ResourceChanges:
 
 
 def _new_content(
-    entry: FileEntry | None, before: ResourceFields, fields: ResourceFields, upload: Upload | None
+    dataset: Dataset, entry: FileEntry | None, fields: ResourceFields, upload: Upload | None
 ) -> Upload | None:
     """The upload or link that is to take the place of the entry's file, if any."""
     if upload:
@@ -115,14 +117,10 @@ def _new_content(
             return None
         return upload
     url = fields.get("url") or ""
-    if entry and entry.file.is_link and url == entry.file.url:
+    if entry and (url.startswith(download_folder(dataset, entry)) or (entry.file.is_link and url == entry.file.url)):
         return None
-    # Clients send an upload's address back whole, or as its file name, or not at all.
-    if (
-        entry
-        and not entry.file.is_link
-        and (url in ("", before["url"], entry.label) or fields.get("url_type") == "upload")
-    ):
+    # Clients also send an upload's address back as its file name, or not at all.
+    if entry and not entry.file.is_link and (url in ("", entry.label) or fields.get("url_type") == "upload"):
         return None
     return link_to(url, fields.get("name"))
 

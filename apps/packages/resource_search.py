@@ -17,6 +17,7 @@ from apps.core.errors import Invalid, quoted
 from apps.core.paging import Page
 from apps.core.text import as_uuid
 from apps.files.models import FileEntry
+from apps.packages.links import open_address, restricted_later
 
 FIELD_NAME = re.compile(r"[A-Za-z_][\w-]{0,99}", re.ASCII)
 IDS = {"id": "resource_id", "package_id": "dataset__uuid"}
@@ -36,7 +37,7 @@ def search_resources(terms: Sequence[tuple[str, str]], order_by: str | None, pag
     matching = _public().filter(*(_condition(name, text) for name, text in terms))
     ordered = matching.order_by(*([_order(order_by)] if order_by else []), "pk")
     shown = Page(page.offset, limits.SEARCH_PAGE if page.limit is None else min(page.limit, limits.SEARCH_PAGE))
-    entries = list(shown.of(ordered.select_related("file", "dataset")))
+    entries = list(shown.of(ordered.select_related("file", "dataset").annotate(restricted_later=restricted_later())))
     whole = not page.offset and len(entries) != shown.limit
     return FoundResources(len(entries) if whole else matching.count(), _placed(entries))
 
@@ -46,7 +47,7 @@ def _public() -> QuerySet[FileEntry]:
     return FileEntry.objects.filter(Q(removed_in=None) | Q(removed_in_id__gt=released), added_in_id__lte=released)
 
 
-def _placed(entries: list[FileEntry]) -> list[tuple[FileEntry, int]]:
+def _placed(entries: Sequence[FileEntry]) -> list[tuple[FileEntry, int]]:
     siblings = _public().filter(dataset_id__in={entry.dataset_id for entry in entries}).order_by("position")
     places, seen = {}, Counter[int]()
     for pk, dataset_id in siblings.values_list("pk", "dataset_id"):
@@ -86,7 +87,7 @@ def _order(name: str) -> Any:
 
 
 def _value(name: str) -> Any:
-    """What `resource_fields` gives, in SQL. An upload's address counts as its file's name."""
+    """What `resource_fields` gives, in SQL. The address of an upload or a closed link counts as its file's name."""
     written, text = _written(name), TextField()
     values = {
         "name": Case(
@@ -95,7 +96,7 @@ def _value(name: str) -> Any:
             output_field=text,
         ),
         "description": F("description"),
-        "url": Case(When(UPLOADED, then="label"), default="file__url", output_field=text),
+        "url": Coalesce(NullIf(open_address(), Value("")), "label", output_field=text),
         "url_type": Case(When(UPLOADED, then=Value("upload")), default=written, output_field=text),
         "size": Case(When(UPLOADED, then=Cast("file__size", text)), default=written, output_field=text),
         "hash": Case(When(extras={}, then="file__md5"), default=written, output_field=text),

@@ -15,6 +15,7 @@ from apps.files.models import FileEntry
 from apps.files.naming import BARRED, LONGEST
 from apps.files.storage import StoredBytes
 from apps.packages.fields import recall
+from apps.packages.links import is_closed
 from apps.packages.times import timestamp
 
 # name, description, format, url and any others, as they were written.
@@ -48,7 +49,7 @@ def resource_fields(dataset: Dataset, entry: FileEntry) -> ResourceFields:
         "last_modified": None if file.is_link else timestamp(file.created_at),
     }
     if file.is_link:
-        return defaults | fields | {"url": file.url}
+        return defaults | fields | {"url": download_url(dataset, entry) if is_closed(entry) else file.url}
     return defaults | fields | {"url": download_url(dataset, entry), "url_type": "upload", "size": file.size}
 
 
@@ -57,7 +58,11 @@ def mapped_fields(entry: FileEntry) -> ResourceFields:
 
 
 def download_url(dataset: Dataset, entry: FileEntry) -> str:
-    return f"{settings.SITE_URL}/dataset/{dataset.uuid}/resource/{entry.resource_id}/download/{quote(entry.label)}"
+    return download_folder(dataset, entry) + quote(entry.label)
+
+
+def download_folder(dataset: Dataset, entry: FileEntry) -> str:
+    return f"{settings.SITE_URL}/dataset/{dataset.uuid}/resource/{entry.resource_id}/download/"
 
 
 def link_to(url: str, name: str | None) -> Upload:

@@ -60,6 +60,8 @@ class Revision:
     def rename(self, name: str) -> None:
         if name == self.dataset.slug:
             return
+        if self.dataset.released_id:  # the new name is on show at once, with no draft to review
+            require(self.principal, Permission.PUBLISH_DATASET, on=self.dataset)
         check_name(name)
         try:
             Dataset.objects.filter(pk=self.dataset.pk).update(slug=name)
@@ -146,9 +148,14 @@ class Revision:
         if self.dataset.standing == Standing.DELETED != self.standing:
             locked_to_receive(self._owner())
         draft = self._draft(publishing=False)
-        draft.extras = draft.extras | {"private": self.private}
+        # With a draft waiting it is to come back private, or restoring it would publish that draft.
+        draft.extras = draft.extras | {"private": self.private or self._draft_waits}
         Dataset.objects.filter(pk=self.dataset.pk).update(standing=self.standing)
         finish_edit(self.principal, self.dataset, draft, standing=self.standing)
+
+    @property
+    def _draft_waits(self) -> bool:
+        return bool(self.dataset.released_id and self.dataset.draft_id)
 
     @property
     def _was_private(self) -> bool:
@@ -156,7 +163,7 @@ class Revision:
 
     def _draft(self, *, publishing: bool = True) -> DatasetVersion:
         """Read anew each time, because the use cases that this calls save their own copies."""
-        if publishing and self.dataset.released_id and self.dataset.draft_id:
+        if publishing and self._draft_waits:
             raise Refused(DRAFT_WAITING)
         self.changed = True
         return open_draft(with_versions().get(pk=self.dataset.pk))

@@ -7,6 +7,8 @@ from tests.support.access import user_with
 from tests.support.api import data
 from tests.support.bodies import field, values_of
 from tests.support.ckan import Ckan
+from tests.support.files import embargo
+from tests.support.udata import Udata
 
 AUTHORS = [{"authorName": "Survey Group", "authorAffiliation": "Coast Institute"}, {"authorName": "Pilots"}]
 KEYWORD = {"keywordValue": "tides", "keywordVocabulary": "LCSH"}
@@ -126,3 +128,91 @@ def test_a_package_has_a_valid_ddi_export(editor, lab, guest, ddi_schema, given)
     package = editor.new_package(lab, **given)
     export = guest.get("datasets/export", params={"exporter": "ddi", "persistentId": package["persistent_id"]})
     ddi_schema.assertValid(etree.fromstring(export.content))
+
+
+SECRET = "https://example.org/signed-4711/levels.csv"
+
+
+def linking(admin, editor, lab, **given):
+    """A package with one link, and the ids of its dataset and its file."""
+    package = editor.new_package(lab, resources=[{"url": SECRET}], **given)
+    dataset = id_of(admin, package)
+    return package, dataset, admin.version(dataset)["files"][0]["dataFile"]["id"]
+
+
+@pytest.mark.parametrize("closing", ["restriction", "embargo", "deaccessioned restriction"])
+def test_a_closed_links_address_is_only_for_those_who_may_download_it(admin, editor, lab, guest, public, closing):
+    package, dataset, file = linking(admin, editor, lab, private=closing == "embargo")
+    data(embargo(admin, dataset, [file]) if closing == "embargo" else admin.put(f"files/{file}/restrict", json=True))
+    admin.publish(dataset)
+    if closing == "deaccessioned restriction":
+        data(admin.post(f"datasets/{dataset}/versions/2.0/deaccession", json={"deaccessionReason": "Wrong."}))
+    resource = package["resources"][0]["id"]
+
+    answers = [
+        public.send("package_show", id=package["id"]),
+        public.send("package_search"),
+        public.send("package_activity_list", id=package["id"]),
+        public.send("resource_show", id=resource),
+        public.send("resource_search", query="url:levels"),
+        *(guest.get(path) for path in ("1/datasets/", f"2/datasets/resources/{resource}/", "1/site/catalog.json")),
+    ]
+    assert [("levels.csv" in one.text, "4711" in one.text) for one in answers] == [(True, False)] * len(answers)
+    assert public.resource_search(query="url:4711")["count"] == 0
+    assert public.package_search(fq=f'res_url:"{SECRET}"')["count"] == 0
+    address = public.resource_show(id=resource)["url"]
+    assert guest.get(address).status_code == 403
+    assert admin.get(address).headers["Location"] == SECRET
+
+
+def test_a_closed_link_outlasts_being_written_back(admin, editor, lab):
+    package, dataset, file = linking(admin, editor, lab)
+    data(admin.put(f"files/{file}/restrict", json=True))
+    admin.publish(dataset)
+    closed = editor.package_show(id=package["id"])
+    editor.package_update(**closed)
+    assert len(data(admin.get(f"datasets/{dataset}/versions"))) == 2
+
+    editor.resource_patch(id=closed["resources"][0]["id"], description="By pier")
+    data(admin.put(f"files/{file}/restrict", json=False))
+    admin.publish(dataset)
+    assert editor.package_update(**closed)["resources"][0]["url"] == SECRET
+
+
+def test_a_contributor_renames_only_what_is_not_public(deposit, admin, lab, editor, public):
+    contributor = Ckan(user_with(admin, "contributor", lab))
+    contributor.refused("package_patch", 403, id=deposit[1], name="renamed")
+    assert public.package_list() == [deposit[1]]
+    assert contributor.package_patch(id=editor.new_package(lab, private=True)["id"], name="mine")["name"] == "mine"
+
+
+def test_restoring_a_package_does_not_publish_the_draft_that_was_waiting(deposit, admin, editor, public):
+    dataset, name = deposit
+    data(admin.put(f"datasets/{dataset}/editMetadata?replace=true", json=field("title", "Unreviewed")))
+    editor.package_delete(id=name)
+
+    restored = editor.package_patch(id=name, state="active")
+
+    assert (restored["title"], restored["private"], public.package_list()) == ("Unreviewed", True, [])
+
+
+def test_editing_the_notes_keeps_the_descriptions_that_stay(admin, lab, editor):
+    later = {"dsDescriptionValue": "Corrected.\n\nTwice.", "dsDescriptionDate": "2021-02-03"}
+    dataset = admin.create_dataset(lab, dsDescription=[{"dsDescriptionValue": "Levels."}, later])
+    admin.publish(dataset)
+    name = editor.package_list()[0]
+
+    editor.package_patch(id=name, notes="Sea " + editor.package_show(id=name)["notes"])
+
+    assert values_of(admin.version(dataset))["dsDescription"] == [{"dsDescriptionValue": "Sea Levels."}, later]
+
+
+def test_a_private_url_opens_the_draft_and_not_its_history_or_discussions(admin, editor, lab):
+    package = editor.new_package(lab, notes="Withdrawn words")
+    editor.package_patch(id=package["id"], notes="For review", private=True)
+    discussion = Udata(editor.api).new_discussion(package)
+    reviewer = admin.using(data(admin.post(f"datasets/{id_of(admin, package)}/privateUrl"))["token"])
+
+    assert Ckan(reviewer).package_show(id=package["id"])["notes"] == "For review"
+    assert Ckan(reviewer).package_activity_list(id=package["id"]) == []
+    Udata(reviewer).get(f"discussions/{discussion['id']}", 404)

@@ -9,7 +9,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from apps.community.models.activities import SUBJECT_FIELDS, Activity, Subject
 from apps.community.models.topics import Topic
-from apps.community.seen_datasets import seen_unpublished
+from apps.community.seen_datasets import seen_inside
 from apps.core.errors import NotFound
 from apps.core.principal import Principal, require_superuser
 from apps.core.text import as_uuid
@@ -102,7 +102,7 @@ def _visible_to(principal: Principal) -> Q:
         return Q()
     return (
         _refers("version", DatasetVersion.objects.filter(state=State.RELEASED))
-        | seen_unpublished(principal, dataset="dataset_id", owner="owner_id")
+        | seen_inside(principal, dataset="dataset_id", owner="owner_id")
         | _refers("organization", Dataverse.objects.filter(deleted_at=None))
         | _refers("topic", Topic.objects.filter(deleted_at=None))
         | _refers("user", User.objects.filter(is_active=True))

@@ -10,7 +10,7 @@ from django_filters import CharFilter, FilterSet
 
 from apps.community.models.discussions import Comment, Discussion
 from apps.community.reuses import editable_among, visible_reuses
-from apps.community.seen_datasets import seen_unpublished
+from apps.community.seen_datasets import seen_inside
 from apps.core import limits
 from apps.core.errors import InvalidFields, NotFound
 from apps.core.filters import applied, flag_filter, sort_filter
@@ -27,7 +27,7 @@ NAMED = ("dataset", "reuse__organization", "author", "on_behalf_of", "closed_by"
 
 def visible_discussions(principal: Principal) -> QuerySet[Discussion]:
     """The newest first."""
-    unpublished = seen_unpublished(principal, dataset="dataset_id", owner="dataset__parent_id")
+    unpublished = seen_inside(principal, dataset="dataset_id", owner="dataset__parent_id")
     seen = Q(dataset__released__isnull=False) | (unpublished & Q(dataset__standing=Standing.ACTIVE))
     seen |= Q(reuse__in=visible_reuses(principal).values("pk"))
     return Discussion.objects.filter(seen).select_related(*NAMED).order_by("-pk")

@@ -16,6 +16,7 @@ from apps.datasets.models import Dataset, DatasetVersion
 from apps.files.entries import entries_of
 from apps.files.models import FileEntry
 from apps.packages.fields import PackageFields, package_fields, recall
+from apps.packages.links import open_address
 from apps.packages.repositories import is_private
 from apps.search.analysis import spellings, stem, without_markup
 from apps.search.fields import LONGEST_EXACT, IndexField
@@ -28,7 +29,7 @@ INDEXED_RESOURCES = 200
 FACETED_EXTRAS = 100  # each key is a column of the index
 LONGEST_FACET_VALUE = 500
 NOT_EXTRAS = {*FIELDS, "extras"}
-RESOURCE_COLUMNS = ("dataset_id", "added_in_id", "removed_in_id", "label", "description", "extras", "file__url")
+RESOURCE_COLUMNS = ("dataset_id", "added_in_id", "removed_in_id", "label", "description", "extras")
 
 
 @lru_cache(maxsize=5000)
@@ -150,7 +151,7 @@ def _resources(versions: Mapping[int, DatasetVersion]) -> dict[int, list[dict[st
         Q(removed_in=None) | Q(removed_in_id__gt=shown), dataset_id__in=versions.keys() - many.keys()
     )
     firsts = (entries_of(version).order_by("label", "pk")[:INDEXED_RESOURCES] for version in many.values())
-    rows = chain.from_iterable(entries.values_list(*RESOURCE_COLUMNS) for entries in (few, *firsts))
+    rows = chain.from_iterable(entries.values_list(*RESOURCE_COLUMNS, open_address()) for entries in (few, *firsts))
     found = defaultdict(list)
     for dataset_id, added_in, removed_in, label, description, extras, url in rows:
         if added_in <= (version_id := versions[dataset_id].pk) and (removed_in is None or version_id < removed_in):
