@@ -52,11 +52,11 @@ class Verdicts:
     missed: list[str] = field(default_factory=list)
 
     def at_most(self, what, value, most, unit):
-        self._note(what, f"{value:.2f} {unit}", f"at most {most}", value <= most)
+        self.note(what, f"{value:.2f} {unit}", f"at most {most}", value <= most)
 
     def at_least_percent(self, what, share, least):
-        self._note(what, f"{share:.0%}", f"at least {least}%", share * 100 >= least)
+        self.note(what, f"{share:.0%}", f"at least {least}%", share * 100 >= least)
 
-    def _note(self, what, figure, target, met):
+    def note(self, what, figure, target, met):
         print(f"{'ok  ' if met else 'MISS'} {what}: {figure} ({target})", flush=True)
         self.missed += [] if met else [what]

@@ -4,17 +4,29 @@ import statistics
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
-from benchmarks import large_file
+from benchmarks import large_file, refusals
 from benchmarks.measuring import Floor, measure, print_figures
-from benchmarks.sites import floor_beside, megabytes, nginx_serving, scratch_site, seconds_to_start, seed, settle
+from benchmarks.sites import (
+    cap_memory,
+    floor_beside,
+    megabytes,
+    nginx_serving,
+    scratch_site,
+    seconds_to_start,
+    seed,
+    settle,
+)
 from benchmarks.timing import Client, Figures
 from benchmarks.workloads import Dataverse
+from tests.support.ckan import Ckan
 
 SHARES_OF_THE_FLOOR = {"show": 35, "export": 35, "download": 35, "search": 10}
 WRITES = ("create", "edit", "add a file", "publish")
 GROWTH = {"search": 3}
 SHORT_LIST = 1000
 REVISIONS = 30
+RATE_LIMIT = 600
+MEMORY_CAP = 512 * 2**20
 
 
 def catalog(options, folder, verdicts):
@@ -94,6 +106,30 @@ def download(options, folder, verdicts):
     verdicts.at_least_percent("a large download, of nginx's speed", ours / theirs, 50)
 
 
+def limits(options, folder, verdicts):
+    """How long it takes to refuse input past the limits, on a server whose memory is capped."""
+    with scratch_site(folder / "limits", DATAVERSE_RATE_LIMIT=str(RATE_LIMIT)) as site:
+        api = site.start().admin
+        api.set_setting(":MaxFileUploadSizeInBytes", str(refusals.UPLOAD_BYTES))
+        api.headers.update({"Authorization": site.token, "X-API-KEY": site.token})
+        dataset, package = api.create_dataset(), Ckan(api).new_package()["name"]
+        cap_memory(site, MEMORY_CAP)
+        for excess in refusals.excesses(dataset, package):
+            request = api.build_request(excess.method, excess.path, **excess.request)
+            request.read()
+            _judge_refusal(excess.what, excess.limit, api.send(request), verdicts)
+        answers = (api.get("info/version") for _ in range(10 * RATE_LIMIT))
+        _judge_refusal("the rate", RATE_LIMIT, next(answer for answer in answers if answer.is_error), verdicts)
+
+
+def _judge_refusal(what, limit, answer, verdicts):
+    refused = answer.is_client_error or "<error code=" in answer.text  # OAI-PMH refuses with 200
+    if refused and str(limit) in answer.text.replace(",", ""):
+        verdicts.at_most(f"{what}, refused with {answer.status_code}", answer.elapsed.total_seconds(), 1, "s")
+    else:
+        verdicts.note(what, f"{answer.status_code} {answer.text[:200]}", f"a 4xx that names {limit:,}", met=False)
+
+
 def _fill(site, *arguments):
     site.run("setup").check_returncode()
     printed = seed(site, *arguments)
@@ -115,4 +151,4 @@ def _judge_whole_lists(what, site, paths, verdicts):
     verdicts.at_most(f"growth while sending {reading.result() / 1e6:.0f} MB of {what}", peak - before, 50, "MB")
 
 
-PARTS = {"catalog": catalog, "files": files, "download": download}
+PARTS = {"catalog": catalog, "files": files, "download": download, "limits": limits}

@@ -25,9 +25,9 @@ http {{
 """
 
 
-def scratch_site(folder):
+def scratch_site(folder, **environment):
     folder.mkdir()
-    return installation(folder, **UNLIMITED)
+    return installation(folder, **UNLIMITED | environment)
 
 
 def seed(site, *arguments):
@@ -65,6 +65,12 @@ def processes(site):
 def megabytes(site):
     """The proportional set size of all its processes."""
     return sum(process.memory_full_info().pss for process in processes(site)) / MB
+
+
+def cap_memory(site, most):
+    """Each process's own writable memory, its threads' stacks included. Past it, an allocation fails."""
+    for process in processes(site):
+        process.rlimit(psutil.RLIMIT_DATA, (most, most))
 
 
 def settle(site):

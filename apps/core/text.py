@@ -9,7 +9,7 @@ from uuid import UUID
 import orjson
 
 from apps.core import limits
-from apps.core.errors import Invalid, quoted
+from apps.core.errors import Invalid, TooLarge, quoted
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 MARKS = (
@@ -19,6 +19,7 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+JSON_STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
 NUL_REFUSAL = "holds a NUL character, which cannot be stored."
 
 
@@ -58,9 +59,12 @@ def _decode_as_declared(raw: bytes, charset: str) -> str | None:
     return None
 
 
-def parse_json(text: str, *, what: str = "The body") -> Any:
+def parse_json(text: str, *, what: str = "The body", containers: int = limits.JSON_CONTAINERS) -> Any:
     if not text.strip():
         raise Invalid(f"Error parsing Json: {what} is empty.")
+    # Before parsing, since an empty list takes twenty times as much memory as its text.
+    if _openings(text) > containers and _openings(JSON_STRING.sub("", text)) > containers:
+        raise TooLarge(f"{what} holds more than {containers:,} lists and objects.")
     try:
         value = orjson.loads(text)
     except orjson.JSONDecodeError as error:
@@ -69,11 +73,15 @@ def parse_json(text: str, *, what: str = "The body") -> Any:
     return value
 
 
+def _openings(text: str) -> int:
+    return text.count("[") + text.count("{")
+
+
 def _check_json(value: Any, what: str, may_hold_nul: bool) -> None:
     level = [value]
     for _ in range(limits.JSON_DEPTH + 1):
         below: list[Any] = []
-        for item in level:
+        for item in level if may_hold_nul or {dict, list} & set(map(type, level)) else ():
             if isinstance(item, dict):
                 below += item.values()
                 if may_hold_nul:

@@ -16,9 +16,11 @@ from gunicorn.app.base import BaseApplication
 from gunicorn.workers.gthread import ThreadWorker
 
 from apps.core.errors import Unavailable
+from apps.core.text import as_id
 from apps.operations.supervision import Master, MasterWithWorker
 
 THREADS = 8
+DRAINED_BYTES = 64 * 1024  # as much of an unread body as gunicorn skips
 
 
 def default_workers() -> int:
@@ -48,6 +50,13 @@ class WebWorker(ThreadWorker):
             with suppress(DatabaseError):
                 connection.ensure_connection()  # shows this server to `join_peers` before it has had a request
         super().run()
+
+    def handle_request(self, req: Any, conn: Any) -> bool:
+        """gunicorn drops a connection on which a refusal left much unread. Unwarned, the client would use it again."""
+        headers = dict(req.headers)
+        if "TRANSFER-ENCODING" in headers or (as_id(headers.get("CONTENT-LENGTH", "")) or 0) >= DRAINED_BYTES:
+            req.force_close()
+        return super().handle_request(req, conn)
 
     def set_accept_enabled(self, enabled: bool | None) -> None:
         """While it finishes its requests, a new connection must be refused, so that a proxy tries another server."""

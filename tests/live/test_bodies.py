@@ -90,3 +90,10 @@ def test_a_malformed_chunk_is_refused(live, dataset):
         assert "badly chunked" in refusal(answer(connection), 400)
 
     assert (live.admin.version(dataset)["files"], staged_files(live)) == ([], [])
+
+
+@pytest.mark.parametrize("size", [10, 2**20])
+def test_the_request_after_a_refused_body_is_answered(live, size):
+    refused = live.guest.post("datasets/0/add", content=bytes(size))
+    assert (refused.is_client_error, refused.headers["Connection"]) == (True, "keep-alive" if size == 10 else "close")
+    assert data(live.guest.get("info/version"))["version"]

@@ -100,6 +100,12 @@ def test_a_body_is_taken_up_to_its_limit(admin):
     assert data(create(admin, full), 201)["name"] == NAME
 
 
+def test_lists_and_objects_are_counted_but_brackets_in_texts_are_not(admin):
+    response = admin.post("dataverses/root", json=dataverse_body("lab", more=[[]] * limits.JSON_CONTAINERS))
+    assert f"{limits.JSON_CONTAINERS:,} lists and objects" in refusal(response, 413)
+    data(admin.post("dataverses/root", json=dataverse_body("lab", more='\\"[' * limits.JSON_CONTAINERS)), 201)
+
+
 def test_a_list_has_a_limit(admin):
     response = admin.post("dataverses/root/facets", json=["subject"] * (limits.LIST_ITEMS + 1))
     assert f"{limits.LIST_ITEMS:,} items" in refusal(response, 413)
