@@ -12,6 +12,7 @@ class Bars(Progress):
 
     def __init__(self) -> None:
         console = Console(stderr=True)
+        console.quiet = not console.is_terminal  # a disabled Progress still ends with an empty line
         columns = (*Progress.get_default_columns(), MofNCompleteColumn())
         super().__init__(*columns, console=console, disable=not console.is_terminal, redirect_stdout=False)
 
