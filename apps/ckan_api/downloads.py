@@ -5,9 +5,8 @@ from rest_framework.request import Request
 
 from apps.ckan_api.protocol.views import CkanView
 from apps.core.errors import NotFound
-from apps.files.counting import count_downloads
 from apps.files.repositories import access_download
-from apps.native_api.protocol.file_responses import begins_download, download_response
+from apps.native_api.protocol.file_responses import counted, download_response
 from apps.packages.repositories import find_resource
 
 
@@ -17,7 +16,6 @@ class ResourceDownload(CkanView):
         if package not in (str(dataset.uuid), dataset.slug):
             raise NotFound("Resource was not found in this package.")
         download = access_download(self.principal, entry.file_id)
-        response = download_response(request, download.entry)
-        if download.published and begins_download(request, response):
-            count_downloads([entry.file_id])
-        return response
+        return counted(
+            request, download_response(request, download.entry), [entry.file_id] if download.published else []
+        )

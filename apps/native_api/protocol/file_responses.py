@@ -11,6 +11,7 @@ from django.utils.encoding import iri_to_uri
 
 from apps.core.errors import NotFound
 from apps.files.archives import Archive
+from apps.files.counting import count_downloads
 from apps.files.models import FileEntry
 from apps.files.storage import PIECE_BYTES, bucket, read_pieces, require_whole
 from apps.metadatablocks.value_types import is_url
@@ -73,7 +74,14 @@ def stored_file_response(
     return response
 
 
-def begins_download(request: HttpRequest, response: HttpResponseBase) -> bool:
+def counted(request: HttpRequest, response: HttpResponseBase, published_ids: list[int]) -> HttpResponseBase:
+    """Gives the response back, having counted a download of each of these files if it begins one."""
+    if _begins_download(request, response):
+        count_downloads(published_ids)
+    return response
+
+
+def _begins_download(request: HttpRequest, response: HttpResponseBase) -> bool:
     """A file fetched in several ranges is one download."""
     if response.status_code == 303:  # the bucket will answer the range
         asked = ONE_RANGE.fullmatch(request.headers.get("Range", "").replace(" ", ""))

@@ -8,13 +8,12 @@ from apps.core import limits
 from apps.core.errors import Invalid, NotPermitted, TooLarge, quoted
 from apps.datasets.repositories import LATEST, access_dataset
 from apps.files.archives import Archive, archive_name, archive_of_files, archive_of_version
-from apps.files.counting import count_downloads
 from apps.files.repositories import access_download
 from apps.native_api.protocol.bodies import read_text
 from apps.native_api.protocol.file_responses import (
     archive_response,
     as_attachment,
-    begins_download,
+    counted,
     download_response,
     tab_response,
 )
@@ -48,9 +47,7 @@ class DownloadView(NativeView):
     locates_errors = True
 
     def counted(self, response: HttpResponseBase, file_ids: list[int]) -> HttpResponseBase:
-        if not UNCOUNTED(self.request) and begins_download(self.request, response):
-            count_downloads(file_ids)
-        return response
+        return response if UNCOUNTED(self.request) else counted(self.request, response, file_ids)
 
     def zipped(self, archive: Archive, stem: str) -> HttpResponseBase:
         ORIGINAL(self.request)

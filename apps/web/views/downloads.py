@@ -7,7 +7,6 @@ from django.utils.cache import get_conditional_response
 from apps.core.errors import NotFound, quoted
 from apps.datasets.exports import export_citation, export_version
 from apps.files.archives import archive_name, archive_of_version
-from apps.files.counting import count_downloads
 from apps.files.previews import image_preview
 from apps.files.repositories import access_download
 from apps.native_api.protocol.envelope import content_response
@@ -15,7 +14,7 @@ from apps.native_api.protocol.file_responses import (
     INERT,
     archive_response,
     as_attachment,
-    begins_download,
+    counted,
     download_response,
     tab_response,
 )
@@ -28,13 +27,13 @@ from exporters.plugin import installed_exporters
 @page()
 def original(request: PageRequest, file_id: int) -> HttpResponseBase:
     download = access_download(request.principal, file_id)
-    return _counted(request, download_response(request, download.entry), [file_id] if download.published else [])
+    return counted(request, download_response(request, download.entry), [file_id] if download.published else [])
 
 
 @page()
 def tab_separated(request: PageRequest, file_id: int) -> HttpResponseBase:
     access = access_table(request.principal, file_id)
-    return _counted(request, tab_response(request, access), [file_id] if access.published else [])
+    return counted(request, tab_response(request, access), [file_id] if access.published else [])
 
 
 @page()
@@ -55,7 +54,7 @@ def whole_version(request: PageRequest) -> HttpResponseBase:
     version = readable_version(request, access)
     archive = archive_of_version(request.principal, version)
     response = archive_response(request, archive, archive_name(access.dataset, version))
-    return _counted(request, response, archive.published_ids)
+    return counted(request, response, archive.published_ids)
 
 
 @page()
@@ -75,12 +74,6 @@ def citation(request: PageRequest, style: str) -> HttpResponseBase:
     access = named_dataset(request)
     export = export_citation(access, named_version(request, access), style)
     return as_attachment(content_response(export.content, export.media_type), export.file_name)
-
-
-def _counted(request: PageRequest, response: HttpResponseBase, file_ids: list[int]) -> HttpResponseBase:
-    if begins_download(request, response):
-        count_downloads(file_ids)
-    return response
 
 
 routes = [
