@@ -8,8 +8,9 @@ from django.contrib.sessions.middleware import SessionMiddleware
 from django.http import HttpRequest, HttpResponseBadRequest, HttpResponseBase
 from django.middleware.clickjacking import XFrameOptionsMiddleware
 
+from apps.core.errors import Invalid
 from apps.core.site_cache import Handler
-from apps.core.text import NUL_REFUSAL
+from apps.core.text import refuse_nul_in_address
 from apps.users.authentication import acting_as
 from apps.users.sessions import browsing_user
 from apps.users.sign_on import caller_of
@@ -30,8 +31,10 @@ def admin_middleware(get_response: Handler) -> Handler:
 
 def _operator_middleware(get_response: Handler) -> Handler:
     def middleware(request: Any) -> HttpResponseBase:
-        if "\0" in request.path_info or "%00" in request.META.get("QUERY_STRING", ""):
-            return HttpResponseBadRequest(f"The address {NUL_REFUSAL}", content_type="text/plain")
+        try:
+            refuse_nul_in_address(request.path_info, request.META.get("QUERY_STRING", ""))
+        except Invalid as refusal:
+            return HttpResponseBadRequest(str(refusal), content_type="text/plain")
         caller = caller_of(request)
         user = browsing_user(request, caller)
         request.user, request.principal = user or AnonymousUser(), acting_as(user, caller) if user else caller

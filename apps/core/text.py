@@ -114,3 +114,9 @@ def as_id(text: str) -> int | None:
 def as_uuid(text: str) -> UUID | None:
     """Only the usual form, with its dashes."""
     return UUID(text) if re.fullmatch(r"[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}", text) else None
+
+
+def refuse_nul_in_address(path: str, query: str = "") -> None:
+    """The path is decoded already, and the query is as it was sent."""
+    if "\0" in path + query or "%00" in query:
+        raise Invalid(f"The address {NUL_REFUSAL}")

@@ -10,9 +10,9 @@ from rest_framework.exceptions import MethodNotAllowed
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
-from apps.core.errors import Invalid, NotFound, Unauthenticated
+from apps.core.errors import NotFound, Unauthenticated
 from apps.core.principal import Principal
-from apps.core.text import NUL_REFUSAL
+from apps.core.text import refuse_nul_in_address
 from apps.native_api.protocol.authentication import KeyAuthentication, principal_by_key
 from apps.native_api.protocol.envelope import content_response
 from apps.native_api.protocol.rates import RateLimitedView
@@ -54,8 +54,7 @@ class SwordView(RateLimitedView):
         return cast(Principal, self.request.user)
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
-        if "\0" in request.path_info:
-            raise Invalid(f"The address {NUL_REFUSAL}")
+        refuse_nul_in_address(request.path_info)
         super().initial(request, *args, **kwargs)
         if request.headers.get("On-Behalf-Of"):
             raise MediationNotAllowed("On-Behalf-Of is not supported. Use that user's own token.")

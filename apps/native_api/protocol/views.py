@@ -14,7 +14,7 @@ from rest_framework.views import APIView
 
 from apps.core.errors import Invalid
 from apps.core.principal import Principal
-from apps.core.text import NUL_REFUSAL
+from apps.core.text import refuse_nul_in_address
 from apps.native_api.protocol.authentication import KeyAuthentication
 from apps.native_api.protocol.blocking import refuse_if_blocked
 from apps.native_api.protocol.envelope import Statuses, error_response, failure
@@ -41,9 +41,7 @@ class NativeView(RateLimitedView):
         return cast(Principal, self.request.user)
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
-        query = request.META.get("QUERY_STRING", "")
-        if "\0" in request.path_info + query or "%00" in query:
-            raise Invalid(f"The address {NUL_REFUSAL}")
+        refuse_nul_in_address(request.path_info, request.META.get("QUERY_STRING", ""))
         refuse_if_blocked(request)
         super().initial(request, *args, **kwargs)
         handler = getattr(self, (request.method or "").lower(), None)

@@ -14,10 +14,10 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils.decorators import decorator_from_middleware
 from django.views.decorators.csrf import csrf_protect
 
-from apps.core.errors import Invalid, NotFound, Unauthenticated
+from apps.core.errors import NotFound, Unauthenticated
 from apps.core.principal import GUEST, Principal
 from apps.core.rates import count_request
-from apps.core.text import NUL_REFUSAL
+from apps.core.text import refuse_nul_in_address
 from apps.datasets.services.previews import preview_holder
 from apps.users.authentication import acting_as
 from apps.users.models import User
@@ -102,9 +102,7 @@ def _identify(request: PageRequest) -> None:
     request.user = request.account or AnonymousUser()
     request.principal = acting_as(request.account, caller) if request.account else caller
     count_request(request.principal)
-    query = request.META.get("QUERY_STRING", "")
-    if "\0" in request.path_info + query or "%00" in query:
-        raise Invalid(f"The address {NUL_REFUSAL}")
+    refuse_nul_in_address(request.path_info, request.META.get("QUERY_STRING", ""))
     if request.method in ("GET", "HEAD") and (token := request.GET.get(PREVIEW_TOKEN)):
         request.principal, request.preview_token = holder_of(token), token
 
