@@ -97,10 +97,10 @@ def test_a_refused_doi_holds_up_no_other_and_is_dropped_with_its_prefix(datacite
 
 
 def test_a_fault_of_ours_holds_up_no_other(datacite, admin, work, monkeypatch):
-    broken, pid, record = admin.create_dataset(), publish(admin), converging.version_record
+    broken, pid, record = admin.create_dataset(), publish(admin), converging.export_record
     admin.publish(broken)
     monkeypatch.setattr(
-        converging, "version_record", lambda one, *rest, **more: record(one.pk != broken and one, *rest, **more)
+        converging, "export_record", lambda one, *rest, **more: record(one.pk != broken and one, *rest, **more)
     )
     work()
     assert datacite.of(pid)["state"] == "findable"

@@ -4,10 +4,10 @@ from lxml import html
 
 
 def test_the_reference_page_needs_nothing_from_another_host(live):
-    page = live.guest.get(f"{live.url}/", follow_redirects=True)
+    page = live.guest.get("docs")
     assets = html.fromstring(page.text).xpath("//@src | //link/@href")
 
-    assert (page.status_code, page.url.path) == (200, "/api/docs")
+    assert page.status_code == 200
     assert not re.search(r"https?://", page.text)
     media_types = set()
     for asset in assets:

@@ -134,6 +134,9 @@ class Backup:
 
     def _load(self) -> None:
         self._schema.create()
+        if connection.vendor == "postgresql":  # a migration makes the keys that it touches immediate
+            with connection.cursor() as cursor:
+                cursor.execute("SET CONSTRAINTS ALL DEFERRED")
         bar = self._bars.add_task("Rows", total=sum(table.rows for table in self.manifest.tables.values()))
         for name, model in self._schema.tables().items():
             table = self.manifest.tables[name]
