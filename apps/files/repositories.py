@@ -103,6 +103,8 @@ class FileGate:
 
 def downloadable_ids(viewer: Viewer, histories: Collection[FileHistory]) -> set[int]:
     """Judges the files of any number of datasets, in a fixed number of queries."""
+    if not histories:
+        return set()
     held = viewer.reading_permissions([history.file for history in histories]).__getitem__
     releases = _release_ids({history.dataset.pk for history in histories})
     return {

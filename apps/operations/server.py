@@ -17,9 +17,11 @@ from gunicorn.workers.gthread import ThreadWorker
 
 from apps.core.errors import Unavailable
 from apps.core.text import as_id
+from apps.operations.balancing import Loads
 from apps.operations.supervision import Master, MasterWithWorker
 
 THREADS = 8
+LOADS = Loads()
 DRAINED_BYTES = 64 * 1024  # as much of an unread body as gunicorn skips
 
 
@@ -51,6 +53,16 @@ class WebWorker(ThreadWorker):
                 connection.ensure_connection()  # shows this server to `join_peers` before it has had a request
         super().run()
 
+    def notify(self) -> None:
+        """Each turn of the worker's loop begins here."""
+        super().notify()
+        if self.alive:
+            LOADS.report(self.age, self.nr_conns)
+
+    def accept(self, listener: Any) -> None:
+        LOADS.wait_for_turn(self.age, listener)
+        super().accept(listener)
+
     def handle_request(self, req: Any, conn: Any) -> bool:
         """gunicorn drops a connection on which a refusal left much unread. Unwarned, the client would use it again."""
         headers = dict(req.headers)
@@ -62,6 +74,7 @@ class WebWorker(ThreadWorker):
         """While it finishes its requests, a new connection must be refused, so that a proxy tries another server."""
         super().set_accept_enabled(enabled)
         if not (self.alive or enabled):
+            LOADS.leave(self.age)
             for listener in self.sockets:
                 listener.close()
 
@@ -82,6 +95,7 @@ class Server(BaseApplication):
             "forwarded_allow_ips": ",".join(map(str, settings.TRUSTED_PROXIES)),
             "control_socket_disable": True,
             "logconfig_dict": settings.LOGGING,
+            "child_exit": lambda master, worker: LOADS.leave(worker.age),
             "proc_name": "dataverse-py",
         }
         logging.getLogger("gunicorn.error").addFilter(_worth_logging)
