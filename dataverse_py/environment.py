@@ -13,7 +13,8 @@ SQLITE_OPTIONS = {
     # A transaction takes the write lock when it begins, so that it waits for its turn instead of failing midway.
     "transaction_mode": "IMMEDIATE",
     "timeout": 60,
-    "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+    # Each thread has a page cache of its own, in KiB, beside the one that the system keeps for all.
+    "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-500",
 }
 # A database that goes away without closing its connections, as in a failover, is given up on within a minute.
 POSTGRES_OPTIONS = {"connect_timeout": 10, "keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}

@@ -6,7 +6,7 @@ from typing import Any
 from apps.core.errors import quoted
 from apps.metadatablocks.definitions import FieldType
 from apps.metadatablocks.schema import Field, Schema
-from apps.metadatablocks.validator import Document, Submission, as_list
+from apps.metadatablocks.validator import Document, Submission, as_list, check_value_count
 
 FIELD_SHAPE = 'an object such as {"typeName": "title", "value": "..."}'
 
@@ -39,6 +39,7 @@ def _read_fields(fields: Iterable[Any], faults: list[str]) -> Document:
         name, value = field["typeName"].strip(), field["value"]
         if name in document:
             faults.append(f"Field {quoted(name)} is given twice.")
+        check_value_count(len(as_list(value)))
         document[name] = (
             [_read_value(v, faults) for v in value] if isinstance(value, list) else _read_value(value, faults)
         )

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 # Not the csv module: Dataverse's own files have bare quotes, so a quote counts only if it closes where a cell ends.
 CELL = re.compile(r'(?: *+"(?P<quoted>(?:[^"]++|"")*+)" *+|(?P<bare>[^\t\n]*+))(?P<end>[\t\n]|\Z)')
@@ -32,6 +33,11 @@ class Cell:
 class Row:
     line: int
     cells: dict[int, Cell]  # by column, counted from 1; empty cells are left out
+
+
+def count_rows(text: str, *, up_to: int) -> int:
+    """Quickly, and so by the lines that are not blank: a line break in a quoted cell counts too."""
+    return sum(1 for _ in islice(re.finditer(r"\S[^\r\n]*+", text), up_to))
 
 
 def split_rows(text: str) -> Iterator[Row]:

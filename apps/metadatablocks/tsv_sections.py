@@ -8,7 +8,7 @@ from enum import StrEnum
 from apps.core import limits
 from apps.core.errors import Invalid, TooLarge, quoted
 from apps.core.text import parse_boolean
-from apps.metadatablocks.tsv_rows import Cell, Place, Row, split_rows
+from apps.metadatablocks.tsv_rows import Cell, Place, Row, count_rows, split_rows
 
 
 class Section(StrEnum):
@@ -130,10 +130,10 @@ class Record:
 
 
 def read_records(text: str, findings: Findings) -> Iterator[Record]:
+    if count_rows(text, up_to=limits.BLOCK_FILE_ROWS + 1) > limits.BLOCK_FILE_ROWS:
+        raise TooLarge(f"A block file holds at most {limits.BLOCK_FILE_ROWS:,} lines.")
     header = None
     for count, row in enumerate(split_rows(text), 1):
-        if count > limits.BLOCK_FILE_ROWS:
-            raise TooLarge(f"A block file holds at most {limits.BLOCK_FILE_ROWS:,} rows.")
         _check_cells(row, findings)
         first = row.cells[1].text if 1 in row.cells else ""
         if section := SECTIONS.get(first.lower()):

@@ -73,6 +73,11 @@ def placeholders_for(fields: Iterable[Field]) -> Document:
     return {one.name: [value] if one.definition.multiple else value for one, value in values.items()}
 
 
+def check_value_count(count: int) -> None:
+    if count > limits.METADATA_VALUES:
+        raise TooLarge(f"A dataset's metadata holds at most {limits.METADATA_VALUES:,} fields and values.")
+
+
 def as_list(value: Any) -> list[Any]:
     return [] if value is None else value if isinstance(value, list) else [value]
 
@@ -223,5 +228,4 @@ class _Check:
 
     def _count(self) -> None:
         self.values += 1
-        if self.values > limits.METADATA_VALUES:
-            raise TooLarge(f"A dataset's metadata holds at most {limits.METADATA_VALUES:,} fields and values.")
+        check_value_count(self.values)

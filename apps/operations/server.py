@@ -1,8 +1,10 @@
 """Runs the WSGI application under gunicorn."""
 
+import ctypes
 import gc
 import logging
 import os
+import platform
 import socket
 from contextlib import suppress
 from typing import Any
@@ -21,6 +23,7 @@ from apps.operations.balancing import Loads
 from apps.operations.supervision import Master, MasterWithWorker
 
 THREADS = 8
+MALLOC_OPTIONS = {-8: 1, -3: 2**21, -1: 2**22}  # M_ARENA_MAX, M_MMAP_THRESHOLD and M_TRIM_THRESHOLD
 LOADS = Loads()
 DRAINED_BYTES = 64 * 1024  # as much of an unread body as gunicorn skips
 
@@ -37,6 +40,13 @@ def listen(host: str, port: int) -> socket.socket:
         )
     except (OSError, OverflowError) as error:
         raise Unavailable(f"Cannot listen on {host} port {port}: {error}. Choose another --host or --port.") from None
+
+
+def _return_freed_memory() -> None:
+    """glibc gives each thread a heap of its own, and keeps what was freed in it. An operator's own tuning stands."""
+    if platform.libc_ver()[0] == "glibc" and not any(name.startswith(("MALLOC_", "GLIBC_")) for name in os.environ):
+        for option, value in MALLOC_OPTIONS.items():
+            ctypes.CDLL(None).mallopt(option, value)
 
 
 def _worth_logging(record: logging.LogRecord) -> bool:
@@ -102,6 +112,7 @@ class Server(BaseApplication):
         super().__init__()
 
     def run(self) -> None:
+        _return_freed_memory()
         self.master(self).run()
 
     def load_config(self) -> None:
