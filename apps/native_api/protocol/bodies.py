@@ -31,6 +31,13 @@ class Names(serializers.ListField):
         return super().to_internal_value(data)
 
 
+class AnyJson(serializers.JSONField):
+    """Taken as it was parsed. DRF would write it out again, to see whether it is JSON."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        return data
+
+
 def optional_text(**options: Any) -> serializers.CharField:
     return serializers.CharField(required=False, allow_blank=True, **options)
 

@@ -11,7 +11,7 @@ from apps.datasets.licensing import Licensing
 from apps.datasets.repositories import LATEST
 from apps.datasets.services.fields import delete_values, edit_fields
 from apps.metadatablocks.native_form import read_fields
-from apps.native_api.protocol.bodies import Body, read_body
+from apps.native_api.protocol.bodies import AnyJson, Body, read_body
 from apps.native_api.protocol.envelope import ok
 from apps.native_api.protocol.openapi import operation
 from apps.native_api.protocol.parameters import flag
@@ -33,7 +33,7 @@ class FieldsBody(Body):
     """An object with `fields`, or one field by itself."""
 
     def get_fields(self) -> dict[str, Any]:
-        return super().get_fields() | {"fields": serializers.ListField(child=serializers.JSONField())}
+        return super().get_fields() | {"fields": serializers.ListField(child=AnyJson())}
 
     def to_internal_value(self, data: Any) -> Any:
         return super().to_internal_value({"fields": [data]} if isinstance(data, dict) and "typeName" in data else data)

@@ -12,7 +12,7 @@ from apps.datasets.pids import Pid, parse_pid
 from apps.datasets.records import version_record
 from apps.datasets.services.editing import VersionDetails
 from apps.metadatablocks.native_form import read_blocks
-from apps.native_api.protocol.bodies import Body, optional_text
+from apps.native_api.protocol.bodies import AnyJson, Body, optional_text
 from apps.native_api.protocol.parameters import flag, id_in_path, moment, text
 from apps.native_api.shapes.files import FileJson
 from exporters.dataverse_json import Json, version_json
@@ -51,7 +51,7 @@ class LicenseBody(Body):
 class VersionBody(Body):
     """What the server sets (ids, numbers, state, times and files) is ignored, so that a GET can be PUT back."""
 
-    metadataBlocks = serializers.JSONField()
+    metadataBlocks = AnyJson()
     license = LicenseBody(required=False)
     fileAccessRequest = serializers.BooleanField(required=False)
     versionNote = optional_text(max_length=1000)
