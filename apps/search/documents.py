@@ -48,7 +48,7 @@ FACETED = {
     "fileAccess",
     "publicationDate",
 }
-BY_NAME_ONLY = {"parentName"}  # or a bare word of a dataverse's name would find all that it holds
+BY_NAME_ONLY = {"parentName"}  # in CKAN, a bare word of an organization's title does not find its packages
 
 
 def _read(target: IndexField, value: str, whole: bool) -> tuple[str, str, list[str], str]:

@@ -39,6 +39,7 @@ MOST_SLOP, MOST_BOOST = 100, 1000
 
 Fields = list[IndexField]
 Resolver = Callable[[str], Fields]
+NATIVE_BARE = {ANY_TEXT: 1.0, BUILT_IN["parentName"]: 0.1}
 
 
 def _native_fields(name: str) -> Fields:
@@ -51,7 +52,7 @@ class Dialect:
 
     resolve: Resolver = _native_fields
     resolve_unknown: Resolver | None = None  # without it, an unknown name is an error
-    bare: Mapping[IndexField, float] = dataclasses.field(default_factory=lambda: {ANY_TEXT: 1})  # each with its weight
+    bare: Mapping[IndexField, float] = dataclasses.field(default_factory=NATIVE_BARE.copy)  # each with its weight
     all_words: bool = False  # words side by side are all required, instead of being alternatives
 
 

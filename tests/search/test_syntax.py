@@ -36,6 +36,7 @@ def cases(table):
         "dvAffiliation:station": "birds",
         "identifierOfDataverse:urban": "sparrows",
         "parentName:aviary": "finches",
+        "aviary": "birds finches",
         'fileContentType:"text/csv"': "beaks",
         "fileTag:Data": "beaks",
         "fileAccess:Restricted": "readme",
