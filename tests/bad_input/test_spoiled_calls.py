@@ -11,6 +11,7 @@ import pytest
 from apps.ckan_api.protocol.registry import all_actions
 from tests.permissions.rows import filled
 from tests.permissions.test_routes import ROWS, rolled_back
+from tests.support.ckan import Ckan
 
 TEXTS = [
     *("", " ", "\0", "a\0b", "\ud800", "\r\n", "\x03", "٣", "²", "İß😀", "x" * 300, "x" * 70_000, "%", "%_\\", "../.."),
@@ -86,3 +87,9 @@ def test_no_spoiled_call_is_a_server_error(world, db, examples, share):
                 failed.append(f"{answer.status_code} {row.method} {path[:300]} {str(request.get('content'))[:300]}")
     assert not failed, "\n".join(failed)
     assert statuses[2] > 0 < statuses[4]
+
+
+@pytest.mark.parametrize("action", ["user_list", "user_autocomplete", "organization_autocomplete", "group_list"])
+def test_a_very_long_text_to_look_for_finds_nothing_or_is_refused(admin, action):
+    answer = Ckan(admin).send(action, q="x" * 70_000)
+    assert answer.json().get("result") == [] or (answer.is_client_error and "at most" in answer.text), answer.text
