@@ -1,6 +1,7 @@
 """The licence ids that portals use, and the site's licences that they stand for."""
 
 from dataclasses import dataclass
+from itertools import chain
 
 from apps.datasets.licensing import all_licenses
 from apps.datasets.models import License
@@ -75,7 +76,7 @@ def portal_license_of(license: License) -> PortalLicense:
 
 def find_portal_license(license_id: str) -> PortalLicense:
     """As in CKAN, an unknown id is a licence of that name."""
-    offered = (*REGISTER, *map(portal_license_of, all_licenses().values()))
+    offered = chain(REGISTER, map(portal_license_of, all_licenses().values()))
     return next((one for one in offered if one.id == license_id), None) or PortalLicense(license_id, license_id)
 
 

@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 from django.db.models import Max, QuerySet
 
 from apps.community.models.topics import Topic
+from apps.community.topics.repositories import active_topics
 from apps.core.errors import Invalid, quoted
+from apps.core.prepared import prepared
 from apps.datasets.models import Dataset
 from apps.dataverses.models import Dataverse
 from apps.metadatablocks.repositories import current_schema
@@ -50,11 +51,8 @@ class Facet:
 
 
 def facet_named(language: PackageLanguage, name: str) -> Facet:
-    if name in ("organization", "owner_org"):
-        shown = "alias" if name == "organization" else "uuid"
-        return Facet(column_of(fields.ORGANIZATION), partial(_named, organizations(), shown, "name"))
-    if name == "groups":
-        return Facet(column_of(fields.TOPICS), partial(_named, Topic.objects.filter(deleted_at=None), "name", "title"))
+    if name in NAMED_ROWS:
+        return NAMED_ROWS[name]
     if name == "license_id":
         return Facet(column_of(FIELDS[name]), lambda ids: {one: (one, find_portal_license(one).title) for one in ids})
     if name in FACETED:
@@ -85,8 +83,18 @@ def all_counts(request: Request, column: str) -> Counts:
     return list(count(None).items())
 
 
-def _named(
-    rows: QuerySet[Dataverse] | QuerySet[Topic], name: str, title: str, ids: Collection[str]
-) -> dict[str, tuple[str, str]]:
-    wanted = rows.filter(pk__in=ids) if len(ids) <= IDS_AT_ONCE else rows
-    return {str(pk): (str(one), shown or str(one)) for pk, one, shown in wanted.values_list("pk", name, title)}
+def _naming(rows: Callable[[], QuerySet[Dataverse] | QuerySet[Topic]], name: str, title: str) -> Naming:
+    some = prepared(lambda ids: rows().filter(pk__in=ids).values_list("pk", name, title))
+
+    def named(ids: Collection[str]) -> dict[str, tuple[str, str]]:
+        wanted = some([*map(int, ids)]) if len(ids) <= IDS_AT_ONCE else rows().values_list("pk", name, title)
+        return {str(pk): (str(one), shown or str(one)) for pk, one, shown in wanted}
+
+    return lambda ids: named(ids) if ids else {}
+
+
+NAMED_ROWS = {
+    "organization": Facet(column_of(fields.ORGANIZATION), _naming(organizations, "alias", "name")),
+    "owner_org": Facet(column_of(fields.ORGANIZATION), _naming(organizations, "uuid", "name")),
+    "groups": Facet(column_of(fields.TOPICS), _naming(active_topics, "name", "title")),
+}

@@ -3,8 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from django.db.models import QuerySet
+
 from apps.core import limits
 from apps.core.errors import Invalid
+from apps.core.prepared import prepared
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset, DatasetVersion, Standing
 from apps.packages.repositories import with_versions
@@ -122,7 +125,7 @@ def _facet_values(request: Request, found: Found, facet: Facet, size: int | None
 
 
 def _checked(viewer: Viewer, hits: Sequence[tuple[int, float]]) -> Iterator[PackageHit]:
-    datasets = with_versions().in_bulk([node_of(number) for number, _ in hits])
+    datasets = {dataset.pk: dataset for dataset in _with_ids({node_of(number) for number, _ in hits})}
     unreleased = [dataset for dataset in datasets.values() if not dataset.released_id]
     permitted, unpublished = viewer.sees_unpublished(unreleased), unpublished_versions(unreleased)
     for number, score in hits:
@@ -130,3 +133,8 @@ def _checked(viewer: Viewer, hits: Sequence[tuple[int, float]]) -> Iterator[Pack
             own = unpublished.get(dataset.pk) if dataset.pk in permitted else None
             if version := dataset.released if is_public(number) else own:
                 yield PackageHit(dataset, version, score)
+
+
+@prepared
+def _with_ids(ids: set[int]) -> QuerySet[Dataset]:
+    return with_versions().filter(pk__in=ids)

@@ -7,9 +7,10 @@ from itertools import islice
 from operator import itemgetter
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.db.models.functions import Coalesce
 
+from apps.core.prepared import prepared
 from apps.datasets.models import Dataset
 from apps.search.analysis import fold
 from apps.search.engines import current_engine
@@ -86,21 +87,17 @@ def _settled(request: Request, found: Found, orders: Sequence[Order]) -> Hits:
         ahead = sum(score > page[0][1] for _, score in hits)
         hits = [hit for hit in hits if page[0][1] >= hit[1] >= page[-1][1]]
     by_id = {node_of(hit[0]): hit for hit in hits}
-    rows = (
-        Dataset.objects.filter(pk__in=by_id)
-        .order_by("pk")
-        .values_list(
-            "pk",
-            Coalesce("released__title", "draft__title"),
-            Coalesce("released__released_at", "draft__updated_at", "created_at"),
-            "slug",
-            "uuid",
-        )
-    )
     keyed: list[dict[Key, Any]] = [
         dict(zip(Key, (by_id[pk][1], fold((title or "").strip()), modified, pk, slug, uuid), strict=True))
-        for pk, title, modified, slug, uuid in rows
+        for pk, title, modified, slug, uuid in _sort_values(list(by_id))
     ]
     for order in reversed(orders):
         keyed.sort(key=itemgetter(order.key), reverse=order.descending)
     return [by_id[keys[Key.CREATED]] for keys in keyed[request.start - ahead :][: request.rows]]
+
+
+@prepared
+def _sort_values(ids: list[int]) -> QuerySet[Dataset, tuple[Any, ...]]:
+    title = Coalesce("released__title", "draft__title")
+    modified = Coalesce("released__released_at", "draft__updated_at", "created_at")
+    return Dataset.objects.filter(pk__in=ids).order_by("pk").values_list("pk", title, modified, "slug", "uuid")
