@@ -13,6 +13,8 @@ from lxml import etree
 
 pytest.register_assert_rewrite("tests.support")
 
+from apps.files import counting  # noqa: E402
+from apps.users import oidc  # noqa: E402
 from tests.support import solr  # noqa: E402
 from tests.support.api import Api  # noqa: E402
 from tests.support.servers import installation  # noqa: E402
@@ -21,6 +23,14 @@ from tests.support.servers import installation  # noqa: E402
 def pytest_runtest_setup(item):
     if item.get_closest_marker("solr") and not solr.BASE_URL:
         pytest.skip("Set DATAVERSE_TEST_SOLR_URL to the base URL of a Solr.")
+
+
+@pytest.fixture(autouse=True)
+def forget_earlier_tests():
+    """What the process holds in memory outlives a rollback, while ids and ports are given out again."""
+    counting._pending.clear()
+    oidc._known.clear()
+    oidc._failed_at.clear()
 
 
 @pytest.fixture(scope="session")

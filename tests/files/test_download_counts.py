@@ -8,7 +8,6 @@ from tests.support.api import data
 
 @pytest.fixture
 def file(admin, dataset):
-    counting.write_counts()  # those of earlier tests, whose ids SQLite gives out again
     file = admin.add_file(dataset)
     admin.publish(dataset)
     return file

@@ -1,6 +1,5 @@
 import pytest
 
-from apps.files.counting import write_counts
 from tests.support.api import data, refusal
 from tests.support.files import deaccession
 
@@ -10,7 +9,6 @@ METRICS = ["dataverses", "datasets", "files", "downloads"]
 @pytest.fixture
 def site(admin, set_clock):
     """Below `lab`, something is published and downloaded in December 2019 and in January 2020. It is now the 15th."""
-    write_counts()  # those of earlier tests, whose ids SQLite gives out again
     set_clock("2019-12-31T23:59:59")
     admin.create_dataverse(alias="lab")
     for downloads, subjects in [(1, ["Law"]), (2, ["Law", "Other"])]:

@@ -3,7 +3,6 @@ from django.core.files.storage import default_storage
 from django.core.files.uploadhandler import MemoryFileUploadHandler
 
 from apps.core import limits
-from apps.files.counting import write_counts
 from apps.files.models import DataFile
 from apps.web.views import files
 from tests.support.api import data
@@ -52,7 +51,6 @@ def test_the_start_of_a_text_shows(visitor, publish, monkeypatch, encoding):
 
 
 def test_an_image_shows_inertly_and_is_not_counted_as_a_download(admin, visitor, publish):
-    write_counts()  # of earlier tests, whose files may have had the same id
     address = publish("map.png", picture())
     shown = visitor.read(address)
     (source,) = shown.xpath("//img[@class='preview']/@src")
