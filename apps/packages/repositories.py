@@ -18,10 +18,10 @@ from apps.datasets.drafts import newest_version
 from apps.datasets.models import Dataset, DatasetVersion, Standing
 from apps.dataverses.models import Dataverse
 from apps.dataverses.repositories import dataverses_by_id
+from apps.files.addresses import with_files
 from apps.files.entries import entries_of
 from apps.files.models import FileEntry
 from apps.packages.fields import EMAIL_FIELDS, PackageFields, package_fields
-from apps.packages.links import restricted_later
 from apps.roles.permissions import Permission
 from apps.roles.rule import ids_holding, require
 from apps.roles.viewer import Viewer
@@ -89,7 +89,7 @@ def _with_name(name: str) -> QuerySet[Dataset]:
 
 @prepared
 def _entries_of_resource(resource_id: UUID) -> QuerySet[FileEntry]:
-    return _with_files(FileEntry.objects.filter(resource_id=resource_id))
+    return with_files(FileEntry.objects.filter(resource_id=resource_id))
 
 
 def access_package(principal: Principal, reference: str) -> Dataset:
@@ -163,7 +163,7 @@ def resource_reader(
 
 
 def resources_in(version: DatasetVersion, **annotations: Expression) -> QuerySet[FileEntry]:
-    return _with_files(entries_of(version)).annotate(**annotations).order_by("position")
+    return with_files(entries_of(version)).annotate(**annotations).order_by("position")
 
 
 def resource_of(version: DatasetVersion, reference: str, **annotations: Expression) -> FileEntry | None:
@@ -203,14 +203,10 @@ def _readable(principal: Principal, dataset: Dataset) -> Dataset:
     return dataset
 
 
-def _with_files(entries: QuerySet[FileEntry]) -> QuerySet[FileEntry]:
-    return entries.select_related("file").annotate(restricted_later=restricted_later())
-
-
 def _entries(versions: Sequence[DatasetVersion], **annotations: Expression) -> dict[int, list[FileEntry]]:
     by_dataset: dict[int, list[FileEntry]] = defaultdict(list)
-    if with_files := [version for version in versions if version.file_count]:
-        since = min(version.pk for version in with_files), {version.dataset_id for version in with_files}
+    if filled := [version for version in versions if version.file_count]:
+        since = min(version.pk for version in filled), {version.dataset_id for version in filled}
         for entry in _entries_since(*since).annotate(**annotations) if annotations else _plain_entries_since(*since):
             by_dataset[entry.dataset_id].append(entry)
     return by_dataset
@@ -218,7 +214,7 @@ def _entries(versions: Sequence[DatasetVersion], **annotations: Expression) -> d
 
 def _entries_since(version_id: int, dataset_ids: set[int]) -> QuerySet[FileEntry]:
     still_there = Q(removed_in=None) | Q(removed_in_id__gt=version_id)
-    return _with_files(FileEntry.objects.filter(still_there, dataset_id__in=dataset_ids)).order_by("position")
+    return with_files(FileEntry.objects.filter(still_there, dataset_id__in=dataset_ids)).order_by("position")
 
 
 _plain_entries_since = prepared(_entries_since)

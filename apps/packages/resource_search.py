@@ -16,8 +16,8 @@ from apps.core import limits
 from apps.core.errors import Invalid, quoted
 from apps.core.paging import Page
 from apps.core.text import as_uuid
+from apps.files.addresses import open_address, with_files
 from apps.files.models import FileEntry
-from apps.packages.links import open_address, restricted_later
 
 FIELD_NAME = re.compile(r"[A-Za-z_][\w-]{0,99}", re.ASCII)
 IDS = {"id": "resource_id", "package_id": "dataset__uuid"}
@@ -37,7 +37,7 @@ def search_resources(terms: Sequence[tuple[str, str]], order_by: str | None, pag
     matching = _public().filter(*(_condition(name, text) for name, text in terms))
     ordered = matching.order_by(*([_order(order_by)] if order_by else []), "pk")
     shown = Page(page.offset, limits.SEARCH_PAGE if page.limit is None else min(page.limit, limits.SEARCH_PAGE))
-    entries = list(shown.of(ordered.select_related("file", "dataset").annotate(restricted_later=restricted_later())))
+    entries = list(shown.of(with_files(ordered).select_related("dataset")))
     whole = not page.offset and len(entries) != shown.limit
     return FoundResources(len(entries) if whole else matching.count(), _placed(entries))
 

@@ -10,12 +10,12 @@ from uuid import UUID
 from django.conf import settings
 
 from apps.datasets.models import Dataset
+from apps.files.addresses import is_closed
 from apps.files.media_types import UNKNOWN, detect_type
 from apps.files.models import FileEntry
 from apps.files.naming import BARRED, LONGEST
 from apps.files.storage import StoredBytes
 from apps.packages.fields import recall
-from apps.packages.links import is_closed
 from apps.packages.times import timestamp
 
 # name, description, format, url and any others, as they were written.

@@ -3,6 +3,8 @@
 import pytest
 from lxml import etree
 
+from apps.files.addresses import is_closed, with_files
+from apps.files.models import FileEntry
 from tests.support.access import user_with
 from tests.support.api import data
 from tests.support.bodies import field, values_of
@@ -163,6 +165,16 @@ def test_a_closed_links_address_is_only_for_those_who_may_download_it(admin, edi
     address = public.resource_show(id=resource)["url"]
     assert guest.get(address).status_code == 403
     assert admin.get(address).headers["Location"] == SECRET
+
+
+def test_a_later_restriction_closes_a_link_however_its_entry_was_read(admin, editor, lab):
+    _, dataset, file = linking(admin, editor, lab, private=False)
+    first = FileEntry.objects.filter(pk=FileEntry.objects.get(file_id=file).pk)
+    data(admin.put(f"files/{file}/restrict", json=True))
+    assert (is_closed(first.get()), is_closed(with_files(first).get())) == (False, False)
+
+    admin.publish(dataset)
+    assert (is_closed(first.get()), is_closed(with_files(first).get())) == (True, True)
 
 
 def test_a_closed_link_outlasts_being_written_back(admin, editor, lab):

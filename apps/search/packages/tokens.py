@@ -13,10 +13,10 @@ from django.db.models.functions import Coalesce
 
 from apps.community.models.topics import Topic
 from apps.datasets.models import Dataset, DatasetVersion
+from apps.files.addresses import open_address
 from apps.files.entries import entries_of
 from apps.files.models import FileEntry
 from apps.packages.fields import PackageFields, package_fields, recall
-from apps.packages.links import open_address
 from apps.packages.repositories import is_private
 from apps.search.analysis import spellings, stem, without_markup
 from apps.search.fields import LONGEST_EXACT, IndexField
