@@ -7,12 +7,15 @@ from typing import Any
 import orjson
 from django import forms
 from django.db import connection
-from django.db.models import Expression, F, Q, QuerySet
+from django.db.models import Expression, F, Q, QuerySet, Value
 from django.db.models.expressions import RawSQL
+from django.db.models.functions import Lower
+from django.db.models.lookups import Exact
 from django_filters import ChoiceFilter, Filter, FilterSet, TypedChoiceFilter
 from django_filters.fields import IsoDateTimeField
 
-from apps.core.errors import InvalidFields
+from apps.core import limits
+from apps.core.errors import Invalid, InvalidFields
 from apps.core.text import as_uuid
 
 Orders = Mapping[str, Expression | F]
@@ -70,7 +73,19 @@ def applied(filters: FilterSet) -> Any:
 def named_by(reference: str, column: str) -> Q:
     """The row with this UUID, or with this name in the column."""
     given = as_uuid(reference)
-    return Q(uuid=given) if given else Q(**{f"{column}__iexact": reference})
+    return Q(uuid=given) if given else spelling(reference, column)
+
+
+def spelling(text: str, column: str) -> Q:
+    """In any letter case. Not `iexact`, which on SQLite is a LIKE: that uses no index, and fails on a long text."""
+    return Q(Exact(Lower(column), Lower(Value(text))))
+
+
+def holding(text: str, *columns: str) -> Q:
+    """In any of the columns, and in any letter case."""
+    if len(text) > limits.SOUGHT_CHARACTERS:  # SQLite's LIKE fails beyond 50,000 bytes
+        raise Invalid(f"A text to look for holds at most {limits.SOUGHT_CHARACTERS:,} characters.")
+    return Q(*((f"{column}__icontains", text) for column in columns), _connector=Q.OR)
 
 
 def among(ids: Sequence[int]) -> RawSQL:

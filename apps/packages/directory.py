@@ -8,6 +8,7 @@ from typing import Literal, TypeVar, cast
 from django.db.models import Count, F, Model, Q, QuerySet, Value, Window
 from django.db.models.functions import Coalesce, Lower, NullIf, RowNumber
 
+from apps.core.filters import holding
 from apps.core.paging import EVERYTHING, Page
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset, Standing
@@ -39,8 +40,8 @@ def listed(
     rows = cast("QuerySet[M]", rows.alias(by_name=Lower(name), by_title=Lower(shown)))
     if listing.names is not None:
         rows = rows.filter(Q(by_name__in=[one.lower() for one in listing.names]))
-    if part := listing.containing:
-        rows = rows.filter(Q(**{f"{name}__icontains": part}) | Q(**{f"{title}__icontains": part}))
+    if listing.containing:
+        rows = rows.filter(holding(listing.containing, name, title))
     if listing.order != "package_count":
         rows = rows.order_by(f"by_{listing.order}", "by_name")
         return list(listing.page.of(rows.reverse() if listing.descending else rows))

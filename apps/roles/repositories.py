@@ -3,6 +3,7 @@
 from django.db.models import Q, QuerySet
 
 from apps.core.errors import Invalid, NotFound, quoted
+from apps.core.filters import spelling
 from apps.core.principal import Principal, require_superuser
 from apps.groups.assignees import find_assignee
 from apps.roles.models import Assignment, Role
@@ -23,7 +24,7 @@ def global_roles() -> QuerySet[Role]:
 
 def access_role(principal: Principal, reference: int | str) -> Role:
     """By id or by alias. Anyone may read a global role."""
-    matching = Q(pk=reference) if isinstance(reference, int) else Q(alias__iexact=reference)
+    matching = Q(pk=reference) if isinstance(reference, int) else spelling(reference, "alias")
     role = Role.objects.select_related("owner").filter(matching).first()
     if role is None:
         raise NotFound(f"Dataverse Role {quoted(reference)} not found.")
@@ -43,7 +44,7 @@ def assignable_roles(node: Node) -> QuerySet[Role]:
 
 
 def assignable_role(node: Node, alias: str) -> Role:
-    role = assignable_roles(node).filter(alias__iexact=alias).first()
+    role = assignable_roles(node).filter(spelling(alias, "alias")).first()
     if role is None:
         raise Invalid(f"Can't find role named {quoted(alias)} here. A role is assignable only at or below its owner.")
     return role

@@ -1,14 +1,11 @@
 """Reads of accounts."""
 
-from functools import reduce
-from operator import or_
-
-from django.db.models import Case, Q, QuerySet, Value, When
+from django.db.models import Case, QuerySet, Value, When
 from django.db.models.functions import Coalesce, Concat, Lower, NullIf, Trim
 from django_filters import CharFilter, FilterSet
 
 from apps.core.errors import NotFound, quoted
-from apps.core.filters import flag_filter, moment_filter
+from apps.core.filters import flag_filter, holding, moment_filter, spelling
 from apps.core.principal import Principal, require_superuser, require_user
 from apps.core.text import as_uuid
 from apps.users.models import User
@@ -48,8 +45,8 @@ def listed_users(principal: Principal, *, containing: str = "", email: str = "")
         users = users.filter(is_pending=False)
     if email:
         require_superuser(principal)
-        users = users.filter(email__iexact=email)
-    return users.filter(Q(username__icontains=containing) | Q(full__icontains=containing)) if containing else users
+        users = users.filter(spelling(email, "email"))
+    return users.filter(holding(containing, "username", "full")) if containing else users
 
 
 def suggested_users(principal: Principal, containing: str) -> QuerySet[User]:
@@ -71,8 +68,7 @@ class UserFilter(FilterSet):
     createdAfter = moment_filter("created_at", "gte")
 
     def matching(self, users: QuerySet[User], name: str, term: str) -> QuerySet[User]:
-        columns = ("username", "first_name", "last_name", "email", "affiliation")
-        return users.filter(reduce(or_, (Q(**{f"{column}__icontains": term}) for column in columns)))
+        return users.filter(holding(term, "username", "first_name", "last_name", "email", "affiliation"))
 
 
 def all_users(principal: Principal) -> QuerySet[User]:

@@ -9,6 +9,7 @@ from urllib.parse import parse_qsl, quote, urljoin, urlsplit
 import pytest
 
 from apps.ckan_api.protocol.registry import all_actions
+from apps.core import limits
 from tests.permissions.rows import filled
 from tests.permissions.test_routes import ROWS, rolled_back
 from tests.support.ckan import Ckan
@@ -90,6 +91,15 @@ def test_no_spoiled_call_is_a_server_error(world, db, examples, share):
 
 
 @pytest.mark.parametrize("action", ["user_list", "user_autocomplete", "organization_autocomplete", "group_list"])
-def test_a_very_long_text_to_look_for_finds_nothing_or_is_refused(admin, action):
-    answer = Ckan(admin).send(action, q="x" * 70_000)
-    assert answer.json().get("result") == [] or (answer.is_client_error and "at most" in answer.text), answer.text
+def test_a_text_to_look_for_has_one_limit_on_both_databases(admin, action):
+    assert Ckan(admin).send(action, q="😀" * limits.SOUGHT_CHARACTERS).json()["result"] == []
+    refused = Ckan(admin).send(action, q="x" * (limits.SOUGHT_CHARACTERS + 1))
+    assert (refused.status_code, "at most 10,000 characters" in refused.text) == (409, True), refused.text
+
+
+def test_a_very_long_name_names_nothing(admin):
+    ckan, name = Ckan(admin), "x" * 70_000
+    assert ckan.user_list(email=name) == []
+    assert {ckan.send(f"{kind}_show", id=name).status_code for kind in ("user", "group", "organization")} == {404}
+    granted = admin.post("dataverses/root/assignments", json={"assignee": ":guest", "role": name})
+    assert granted.status_code == 400

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from enum import StrEnum
-from functools import cached_property, reduce
-from operator import or_
+from functools import cached_property
 from typing import Any, ClassVar, TypeVar
 
 from django.contrib import admin
@@ -13,6 +12,7 @@ from django.db.models import Case, Model, Q, QuerySet, When
 from django.http import HttpRequest, HttpResponse
 
 from apps.core.admin_support.links import shortened
+from apps.core.filters import holding
 from apps.core.text import as_id
 
 M = TypeVar("M", bound=Model)
@@ -63,7 +63,7 @@ class ListingAdmin(admin.ModelAdmin[M]):
     show_full_result_count = False
 
     def matching(self, word: str) -> Q:
-        return reduce(or_, (Q(**{f"{column}__icontains": word}) for column in self.search_fields), Q())
+        return holding(word, *self.search_fields)
 
     def matching_all(self, words: Sequence[str]) -> Q:
         return Q(*map(self.matching, words))

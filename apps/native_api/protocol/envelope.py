@@ -68,8 +68,6 @@ def as_domain_error(error: Exception) -> errors.DomainError | None:
         return errors.Invalid("The request's body was cut short or badly chunked. Nothing was changed.")
     if isinstance(error, MultiPartParserError | SuspiciousOperation | BadRequest):
         return errors.Invalid(f"The request could not be read: {error}")
-    if isinstance(error, OperationalError) and "pattern too complex" in str(error):  # SQLite's limit on LIKE
-        return errors.Invalid("A name, or a text to look for, may be at most 50,000 bytes.")
     if isinstance(error, OperationalError | InterfaceError):
         logger.error("The database failed a request: %s", error)
         if re.search(r"disk is full|no space left", str(error), re.IGNORECASE):
