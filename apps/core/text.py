@@ -80,8 +80,10 @@ def _openings(text: str) -> int:
 def _check_json(value: Any, what: str, may_hold_nul: bool) -> None:
     level = [value]
     for _ in range(limits.JSON_DEPTH + 1):
+        if not may_hold_nul and {dict, list}.isdisjoint(map(type, level)):
+            return  # far quicker than the loop, on a long list of plain values
         below: list[Any] = []
-        for item in level if may_hold_nul or {dict, list} & set(map(type, level)) else ():
+        for item in level:
             if isinstance(item, dict):
                 below += item.values()
                 if may_hold_nul:

@@ -117,6 +117,15 @@ def test_an_answer_past_the_limit_is_refused(source, run, monkeypatch):
     assert "at most 5,000 bytes" in run(status=4)
 
 
+def test_an_answer_with_too_many_lists_fails_its_dataset_alone(source, run, here, monkeypatch):
+    monkeypatch.setattr(limits, "IMPORT_ANSWER_CONTAINERS", 200)
+    _, crowded = source.add_dataset(version("1.0", [source.file(f"{n}.txt") for n in range(200)]))
+    _, plain = source.add_dataset(version("1.0"))
+
+    assert "holds more than 200 lists and objects" in run(status=4)
+    assert (here(crowded) is None, here(plain) is None) == (True, False)
+
+
 def test_a_failure_in_the_midst_of_writing_leaves_nothing(source, run, here, guest, monkeypatch):
     _, pid = source.add_dataset(version("1.0", [source.file("a.txt", b"a")]))
     with monkeypatch.context() as patch:

@@ -12,9 +12,9 @@ class Bars(Progress):
 
     def __init__(self) -> None:
         console = Console(stderr=True)
-        console.quiet = not console.is_terminal  # a disabled Progress still ends with an empty line
+        console.quiet = not console.is_terminal  # not `disable`, with which Progress still ends with an empty line
         columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-        super().__init__(*columns, console=console, disable=not console.is_terminal, redirect_stdout=False)
+        super().__init__(*columns, console=console, redirect_stdout=False)
 
     def through(self, stage: str, items: Iterable[T], total: int) -> Iterator[T]:
         return self.advancing(self.add_task(stage, total=total), items)

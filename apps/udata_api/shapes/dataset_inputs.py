@@ -7,6 +7,7 @@ from typing import Any
 
 from rest_framework import serializers
 
+from apps.native_api.protocol.bodies import AnyJson
 from apps.packages.amending import Amendment
 from apps.packages.extras import checked_extras
 from apps.udata_api.protocol.bodies import FreeObject, Items, Reference, Shape, Text, tags
@@ -78,7 +79,7 @@ class DatasetBody(Shape):
     private = serializers.BooleanField(required=False)
     archived = serializers.DateTimeField(required=False, allow_null=True)
     organization = Reference(required=False, allow_null=True)
-    contact_points = Items(serializers.JSONField())
+    contact_points = Items(AnyJson())
 
     def validate_contact_points(self, contacts: list[Any]) -> list[Any]:
         """A client sets them by their ids, and sends objects only because it has read them."""
