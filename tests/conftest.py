@@ -18,6 +18,7 @@ from apps.users import oidc  # noqa: E402
 from tests.support import solr  # noqa: E402
 from tests.support.api import Api  # noqa: E402
 from tests.support.servers import installation  # noqa: E402
+from tests.support.site_caches import fill_site_caches  # noqa: E402
 
 
 def pytest_runtest_setup(item):
@@ -57,6 +58,7 @@ def guest_at(db):
     """Makes a guest whose requests come from the given address."""
     from dataverse_py.wsgi import application
 
+    fill_site_caches()  # or a count of queries would depend on what earlier tests loaded
     return lambda address: Api(settings.SITE_URL, transport=httpx.WSGITransport(application, remote_addr=address))
 
 

@@ -55,9 +55,9 @@ def test_only_their_own_token_opens_the_metrics(watched):
 def test_requests_add_up_over_the_workers_and_outlive_one(watched):
     both = wait_until(lambda: len(found := workers(watched)) == 2 and found, "both workers")
     for worker in both:
-        with paused(watched, worker):
+        with paused(watched, worker), watched.guest.using(None) as newly_connected:
             for block in ("citation", "geospatial", "nonsense"):
-                watched.guest.get(f"metadatablocks/{block}", headers=ONCE)
+                newly_connected.get(f"metadatablocks/{block}", headers=ONCE)
     os.kill(both[0], signal.SIGKILL)
     wait_until(lambda: "SIGKILL" in watched.log, "the worker's death to be noticed")
 
