@@ -1,13 +1,14 @@
-"""dvuploader, unpatched, against a live server whose files are in moto's S3."""
+"""dvuploader, unpatched, against a live server whose files are in S3."""
 
 import hashlib
 import random
+import re
 
 import pytest
 from dvuploader import DVUploader, File
 from dvuploader.checksum import ChecksumTypes
 
-from tests.support.s3 import PART, Bucket, moto_server
+from tests.support.s3 import PART, Bucket, s3_server
 from tests.support.servers import installation, wait_until
 
 LARGE = random.Random(0).randbytes(2 * PART + 12_345)
@@ -16,10 +17,10 @@ LARGE = random.Random(0).randbytes(2 * PART + 12_345)
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("s3")
-    with moto_server(folder) as endpoint, pytest.MonkeyPatch.context() as monkeypatch:
+    with s3_server(folder) as endpoint, pytest.MonkeyPatch.context() as monkeypatch:
         bucket = Bucket(endpoint, monkeypatch)
-        with installation(folder) as site:
-            site.bucket, site.s3_log = bucket, folder / "moto.log"
+        with installation(folder, DATAVERSE_ACCESS_LOG="on") as site:
+            site.bucket = bucket
             yield site.start("--demo")  # whose files the set-up stores before the workers fork
 
 
@@ -48,23 +49,25 @@ def upload(site, dataset, tmp_path):
     return upload
 
 
-def puts_to_staging(site):
-    return site.s3_log.read_text().count(f"PUT /{site.bucket.name}/uploads/")
+def calls(site, *endings):
+    """How many requests the server has had at paths with each ending."""
+    return [len(re.findall(rf"/{ending}\b", site.log)) for ending in endings]
 
 
 def test_small_files_go_straight_to_the_bucket(site, upload):
-    before = puts_to_staging(site)
+    tickets, through_the_server = calls(site, "uploadurls", "add")
     entries = upload({"marées 1990–2000.txt": b"tides", "b.txt": b"b"}, directoryLabel="raw/a", description="Said")
 
     assert {(entry["directoryLabel"], entry["description"]) for entry in entries.values()} == {("raw/a", "Said")}
-    assert puts_to_staging(site) - before == 2
+    assert calls(site, "uploadurls")[0] >= tickets + 2
+    assert calls(site, "add") == [through_the_server]
 
 
 @pytest.mark.parametrize("checksum", [ChecksumTypes.MD5, ChecksumTypes.SHA512], ids=lambda kind: kind.name)
 def test_a_large_file_goes_in_parts(site, upload, checksum):
-    before = puts_to_staging(site)
+    joined, through_the_server = calls(site, "mpupload", "add")
     upload({"large.bin": LARGE}, checksum_type=checksum)
-    assert puts_to_staging(site) - before == 3
+    assert calls(site, "mpupload", "add") == [joined + 1, through_the_server]
 
 
 @pytest.mark.parametrize("changed", [b"longer than it was", b"VERSION"], ids=["another size", "the same size"])

@@ -8,7 +8,7 @@ from tests.support.api import data
 from tests.support.s3 import Bucket
 
 
-def test_a_site_moved_to_sqlite_and_s3_and_back_answers_as_before(tmp_path, moto):
+def test_a_site_moved_to_sqlite_and_s3_and_back_answers_as_before(tmp_path, s3_endpoint):
     with site_in(tmp_path / "original", **SAME_ADDRESS) as original:
         reads = furnish(original)
         (original.home / "logos").mkdir()
@@ -21,7 +21,7 @@ def test_a_site_moved_to_sqlite_and_s3_and_back_answers_as_before(tmp_path, moto
     assert [name for name, answer in expected.items() if answer["status"] >= 500] == []
 
     with pytest.MonkeyPatch.context() as environment:
-        bucket = Bucket(moto, environment)
+        bucket = Bucket(s3_endpoint, environment)
         with site_in(tmp_path / "between", DATABASE_URL="", SOLR_URL="", **SAME_ADDRESS) as between:
             succeed(between, "restore", tmp_path / "first")
             succeed(between, "backup", tmp_path / "second")

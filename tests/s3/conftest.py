@@ -3,12 +3,12 @@ import socket
 import pytest
 
 from dataverse_py import file_storage
-from tests.support.s3 import Bucket, moto_server
+from tests.support.s3 import Bucket, s3_server
 
 
 @pytest.fixture(scope="session")
-def moto(tmp_path_factory):
-    with moto_server(tmp_path_factory.mktemp("moto")) as endpoint:
+def s3_endpoint(tmp_path_factory):
+    with s3_server(tmp_path_factory.mktemp("s3")) as endpoint:
         yield endpoint
 
 
@@ -18,9 +18,9 @@ def configure(settings, name):
 
 
 @pytest.fixture
-def bucket(moto, settings, monkeypatch):
+def bucket(s3_endpoint, settings, monkeypatch):
     """The application in this process keeps its files in it."""
-    bucket = Bucket(moto, monkeypatch)
+    bucket = Bucket(s3_endpoint, monkeypatch)
     configure(settings, bucket.name)
     return bucket
 

@@ -94,9 +94,8 @@ def test_several_uploads_become_files_in_dataverses_answer(admin, bucket, datase
     assert [file["contentType"] for file in files] == ["text/csv", "application/x-tides", "application/octet-stream"]
     assert [bucket.download(admin, file["id"]).content for file in files] == [SMALL, LARGE, b""]
     assert [key.startswith("uploads/") for key in bucket.objects()] == [False] * 3
-    assert [bucket.client.get_object_tagging(Bucket=bucket.name, Key=key)["TagSet"] for key in bucket.objects()] == [
-        []
-    ] * 3
+    tags = [bucket.client.get_object_tagging(Bucket=bucket.name, Key=key)["TagSet"] for key in bucket.objects()]
+    assert tags == [[{"Key": "dv-state", "Value": "kept"}]] * 3
 
 
 @pytest.mark.parametrize(
@@ -169,7 +168,8 @@ def test_of_two_calls_with_one_upload_the_loser_harms_nothing(admin, bucket, dat
 
 def test_an_upload_of_another_size_is_refused(admin, bucket, dataset):
     ticket = ticket_for(admin, dataset, 5)
-    bucket.put(ticket, b"more than five")
+    key = urlsplit(ticket["url"]).path.removeprefix(f"/{bucket.name}/")
+    bucket.client.put_object(Bucket=bucket.name, Key=key, Body=b"more than five")  # as if S3 ignored the signed length
     message = refusal(add_files(admin, dataset, item_for(ticket, b"more than five")), 400)
     assert message == "'notes.txt' has 14 bytes, but its upload was requested for 5."
 

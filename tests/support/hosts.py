@@ -13,7 +13,7 @@ import pytest
 
 from tests.support.api import Api
 from tests.support.postgres import own_postgres
-from tests.support.s3 import Bucket, moto_server
+from tests.support.s3 import Bucket, s3_server
 from tests.support.servers import REPOSITORY, Installation, wait_until
 from tests.support.solr import new_core
 
@@ -89,7 +89,7 @@ def working(host):
 @contextmanager
 def two_hosts(folder):
     with ExitStack() as stack:
-        bucket = Bucket(stack.enter_context(moto_server(folder)), stack.enter_context(pytest.MonkeyPatch.context()))
+        bucket = Bucket(stack.enter_context(s3_server(folder)), stack.enter_context(pytest.MonkeyPatch.context()))
         hosts = Hosts(folder, stack.enter_context(own_postgres()), bucket, stack.enter_context(new_core()))
         hosts.serve(stack)
         yield hosts

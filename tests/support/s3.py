@@ -1,4 +1,4 @@
-"""moto's S3 server on loopback, and the environment that keeps boto from looking anywhere else."""
+"""An S3 server on loopback, and the environment that keeps boto from looking anywhere else."""
 
 import hashlib
 import json
@@ -28,8 +28,11 @@ SEALED_OFF = {
 
 
 @contextmanager
-def moto_server(folder):
-    """Gives its URL."""
+def s3_server(folder):
+    """Gives its URL. It is moto's, unless DATAVERSE_TEST_S3_URL names another."""
+    if given := os.environ.get("DATAVERSE_TEST_S3_URL"):
+        yield given.rstrip("/")
+        return
     log = folder / "moto.log"
     with log.open("w") as output:
         command = [sys.executable, "-m", "moto.server", "--host", "127.0.0.1", "--port", "0"]

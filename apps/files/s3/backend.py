@@ -30,6 +30,8 @@ AT_ONCE = 16
 BATCH = 1000
 # Dataverse's clients send this header with a single PUT, and S3 refuses an x-amz header that was not signed.
 TEMPORARY_TAG = "dv-state=temp"
+# Buckets that were set up for Dataverse expire what has that tag. Told to replace it with none, SeaweedFS keeps it.
+KEPT_TAG = "dv-state=kept"
 
 
 @dataclass(frozen=True)
@@ -119,7 +121,7 @@ class BucketStorage(S3Storage):  # type: ignore[misc]
                 {"Bucket": self.bucket_name, "Key": source},
                 self.bucket_name,
                 target,
-                ExtraArgs={"CopySourceIfMatch": etag, **replaced},
+                ExtraArgs={"CopySourceIfMatch": etag, "Tagging": KEPT_TAG, **replaced},
                 Config=transfer,
             )
 
