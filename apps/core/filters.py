@@ -1,6 +1,7 @@
 """Filters that refuse a value which they cannot read, where django-filter's own would ignore it."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
@@ -59,8 +60,17 @@ def sort_filter(orders: Orders) -> Filter:
         return rows.order_by(order.desc() if given.startswith("-") else order.asc(), "-pk")
 
     names = [sign + name for name in orders for sign in ("", "-")]
-    message = {"invalid_choice": f"Must be one of: {', '.join(names)}."}
-    return ChoiceFilter(choices=[(name, name) for name in names], method=sort, error_messages=message)
+    return one_of(names, sort, "The order")
+
+
+def one_of(names: Collection[str], method: str | Callable[..., Any], meaning: str) -> Filter:
+    listed = ", ".join(names)
+    return ChoiceFilter(
+        choices=[(name, name) for name in names],
+        method=method,
+        help_text=f"{meaning}: {listed}.",
+        error_messages={"invalid_choice": f"Must be one of: {listed}."},
+    )
 
 
 def applied(filters: FilterSet) -> Any:
@@ -85,7 +95,9 @@ def holding(text: str, *columns: str) -> Q:
     """In any of the columns, and in any letter case."""
     if len(text) > limits.SOUGHT_CHARACTERS:  # SQLite's LIKE fails beyond 50,000 bytes
         raise Invalid(f"A text to look for holds at most {limits.SOUGHT_CHARACTERS:,} characters.")
-    return Q(*((f"{column}__icontains", text) for column in columns), _connector=Q.OR)
+    like = text.isascii() or connection.vendor != "sqlite"  # whose LIKE knows the letter cases of ASCII alone
+    lookup, sought = ("icontains", text) if like else ("iregex", re.escape(text))
+    return Q(*((f"{column}__{lookup}", sought) for column in columns), _connector=Q.OR)
 
 
 def among(ids: Sequence[int]) -> RawSQL:

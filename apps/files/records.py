@@ -10,6 +10,7 @@ from django.conf import settings
 from django.db.models import Case, Count, F, Q, QuerySet, Sum, When
 from django.utils import timezone
 
+from apps.core.filters import applied
 from apps.core.pages import file_page
 from apps.core.paging import EVERYTHING, Page
 from apps.core.prepared import prepared
@@ -17,6 +18,7 @@ from apps.datasets.models import Dataset, DatasetVersion
 from apps.files.entries import entries_of
 from apps.files.media_types import friendly_type
 from apps.files.models import FileEntry
+from apps.files.selecting import FileFilter
 from apps.files.storage import storage_identifier
 from exporters.records import FileGroup, FileRecord
 
@@ -90,6 +92,17 @@ class FileGroups:
             )
             for content_type, restricted, until, is_link, count, size in rows
         ]
+
+
+def selected_files(
+    dataset: Dataset, version: DatasetVersion, criteria: dict[str, str], page: Page
+) -> tuple[Iterable[FileRecord], int]:
+    """A page of the files that meet the criteria of `FileFilter`, and how many meet them in all."""
+    if not any(criteria.values()):
+        return VersionFiles(dataset, version, page), version.file_count
+    entries = applied(FileFilter(criteria, entries_of(version).order_by("label", "pk")))
+    total = entries.count()
+    return file_records(dataset, page.of(entries), streamed=min(total, page.limit or total) > BATCH), total
 
 
 def file_records(dataset: Dataset, entries: QuerySet[FileEntry], *, streamed: bool = False) -> Iterator[FileRecord]:

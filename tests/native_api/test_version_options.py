@@ -50,7 +50,7 @@ def test_a_bad_option_is_refused_before_anything_changes(admin, dataset, route):
     ("route", "name"),
     [
         ("GET datasets/{}/versions/:draft", "returnOwners"),
-        ("GET datasets/{}/versions/:draft/files", "searchText"),
+        ("GET datasets/{}/versions/:draft/files", "tabularTagName"),
         ("GET dataverses/root/facets", "returnDetails"),
         ("POST dataverses/root/datasets", "doNotValidate"),
     ],

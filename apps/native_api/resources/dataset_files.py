@@ -8,7 +8,8 @@ from rest_framework.request import Request
 from apps.core import limits
 from apps.core.errors import NotPermitted
 from apps.datasets.repositories import LATEST
-from apps.files.records import VersionFiles
+from apps.files.records import selected_files
+from apps.files.selecting import FileFilter
 from apps.files.services.adding import add_upload, require_uploader
 from apps.files.services.direct_adding import add_direct_uploads
 from apps.files.services.editing import delete_files
@@ -16,7 +17,7 @@ from apps.files.services.embargoes import set_embargo
 from apps.native_api.protocol.bodies import Body, optional_text, read_body
 from apps.native_api.protocol.envelope import done, ok
 from apps.native_api.protocol.openapi import operation
-from apps.native_api.protocol.parameters import PAGING, page_of
+from apps.native_api.protocol.parameters import PAGING, filter_parameters, page_of
 from apps.native_api.protocol.uploads import read_upload
 from apps.native_api.resources.datasets import DatasetView
 from apps.native_api.shapes.datasets import DEACCESSIONED, PERSISTENT_ID
@@ -24,7 +25,7 @@ from apps.native_api.shapes.direct_uploads import names_direct_upload, one_direc
 from apps.native_api.shapes.files import UNZIP, UPLOAD, FileJson, FilesJson, added_response, file_details, wants_unzip
 from exporters.dataverse_json import file_json
 
-FILE_FILTERS = ["contentType", "accessStatus", "categoryName", "tabularTagName", "searchText", "orderCriteria"]
+FILE_FILTERS = filter_parameters(FileFilter)
 IDS = {"application/json": {"type": "array", "items": {"type": "integer"}}}
 
 
@@ -45,15 +46,16 @@ class EmbargoBody(FileIdsBody):
 class VersionFileList(DatasetView):
     @operation(
         "List a version's files",
-        query=[PERSISTENT_ID, DEACCESSIONED, *PAGING],
-        refuses=FILE_FILTERS,
+        query=[PERSISTENT_ID, DEACCESSIONED, *PAGING, *FILE_FILTERS],
+        refuses=["tabularTagName"],
         data=list[FileJson],
     )
     def get(self, request: Request, dataset: str, version: str = LATEST) -> HttpResponseBase:
         access = self.access()
         found = self.readable_version(access, version)
-        files = VersionFiles(access.dataset, found, page_of(request))
-        return ok((file_json(file, found.pk) for file in files), totalCount=found.file_count)
+        criteria = {one.name: one(request) for one in FILE_FILTERS}
+        files, total = selected_files(access.dataset, found, criteria, page_of(request))
+        return ok((file_json(file, found.pk) for file in files), totalCount=total)
 
 
 class Add(DatasetView):
