@@ -16,6 +16,7 @@ BY_MEDIA_TYPE = {
     "text/comma-separated-values": Format.DELIMITED,
     "text/tsv": Format.DELIMITED,
     "text/tab-separated-values": Format.DELIMITED,
+    "application/vnd.ms-excel": Format.EXCEL,
     "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet": Format.EXCEL,
     "application/x-stata": Format.STATA,
     "application/x-stata-13": Format.STATA,

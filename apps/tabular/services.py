@@ -35,7 +35,7 @@ def reingest_file(principal: Principal, history: FileHistory, *, encoding: str =
     """Describe the file anew. `encoding` is for one that does not name its own."""
     file = _lock_for_change(principal, history)
     if file.content_type not in BY_MEDIA_TYPE:
-        raise Invalid(f"A file of type {file.content_type} cannot be described. CSV, TSV, xlsx, Stata and SPSS can.")
+        raise Invalid(f"A file of type {file.content_type} cannot be described. CSV, TSV, Excel, Stata and SPSS can.")
     _forget(file)
     queue_descriptions([file], encoding=encoding and _known_encoding(encoding))
     record_event(principal, Verb.FILE_UPDATED, history.dataset, file=file.pk, tabular=True)

@@ -1,5 +1,6 @@
 """Small Excel, Stata and SPSS files, made with the libraries' own writers."""
 
+import datetime
 import io
 import tempfile
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import openpyxl
 import pandas
 import pyreadstat
+import xlwt
 
 
 def workbook(*sheets):
@@ -16,6 +18,23 @@ def workbook(*sheets):
         sheet = book.create_sheet()
         for row in rows:
             sheet.append(row)
+    book.save(content)
+    return content.getvalue()
+
+
+def old_workbook(*sheets, hidden=(), from_1904=False):
+    book, content = xlwt.Workbook(), io.BytesIO()
+    book.dates_1904 = from_1904
+    dated = xlwt.easyxf(num_format_str="yyyy-mm-dd hh:mm")
+    for number, rows in enumerate(sheets):
+        sheet = book.add_sheet(f"Sheet {number}")
+        sheet.visibility = int(number in hidden)
+        for y, row in enumerate(rows):
+            for x, value in enumerate(row):
+                if value == "#N/A":
+                    sheet.row(y).set_cell_error(x, 0x2A)
+                else:
+                    sheet.write(y, x, value, *([dated] if isinstance(value, datetime.date | datetime.time) else []))
     book.save(content)
     return content.getvalue()
 

@@ -12,7 +12,7 @@ from apps.tabular.formats import Format
 from apps.tabular.reading import grids, statistical, statistics
 from apps.tabular.reading.__main__ import report
 from exporters.records import StatisticsRecord
-from tests.tabular.tables import statistical_file, survey, workbook
+from tests.tabular.tables import old_workbook, statistical_file, survey, workbook
 
 CSV = 'pier,level,count\nMálaga,1.5,1200\n"Köln, east",-0.25,\nNA,1234.75,35\n'
 TAB = 'pier\tlevel\tcount\n"Málaga"\t1.5\t1200\n"Köln, east"\t-0.25\t\n"NA"\t1234.75\t35\n'
@@ -116,7 +116,11 @@ def test_a_stated_encoding_replaces_the_guess(read):
             "another encoding, first on line 3",
         ),
         (Format.DELIMITED, '{"secret": 1,\n"b": 2}', "JSON"),
-        (Format.EXCEL, "secret", "not an xlsx workbook"),
+        (Format.EXCEL, "secret", "not an Excel workbook"),
+        (Format.EXCEL, "PK secret", "not an Excel workbook"),
+        (Format.EXCEL, "<html><table><tr><td>secret", "not an Excel workbook"),
+        (Format.EXCEL, old_workbook([["secret"], [1]])[:700], "damaged"),
+        (Format.EXCEL, old_workbook([]), "empty"),
         (Format.EXCEL, workbook([]), "empty"),
         (Format.STATA, "secret" * 100, "not a Stata file"),
         (Format.SPSS, survey("sav")[:-30], "damaged"),
@@ -143,6 +147,22 @@ def test_a_file_past_a_limit_is_not_read(read, monkeypatch, limit, form, problem
     content = {Format.DELIMITED: CSV, Format.STATA: survey("dta"), Format.EXCEL: workbook([["a"], [1]])}[form]
     monkeypatch.setattr(limits, limit, 2)
     assert problem in read(content, form)["problem"]
+
+
+@pytest.mark.parametrize("from_1904", [False, True])
+def test_an_xls_workbook_reads_as_its_xlsx_does(read, from_1904):
+    rows = [
+        ["pier", "level", "day", "hour", "checked"],
+        ["Málaga", 1.5, datetime.date(2020, 2, 29), datetime.time(6, 30), True],
+        [],
+        ["東京", "#N/A", datetime.datetime.fromisoformat("2021-01-02T03:04:05"), None, False],
+        ["Köln", 1200],
+    ]
+    old = read(old_workbook([["hidden"], [1]], [], rows, hidden=[0], from_1904=from_1904), Format.EXCEL)
+
+    assert old == read(workbook([], [], rows), Format.EXCEL)
+    assert old["tab"].splitlines()[1] == '"Málaga"\t1.5\t"2020-02-29"\t"06:30:00"\t"True"'
+    assert (old["cases"], old["notes"]) == (3, ["Only sheet 3 of 3 is described."])
 
 
 def test_a_late_cell_decides_a_columns_type(read, monkeypatch):

@@ -20,7 +20,7 @@ from apps.operations.queue import run_next_task
 from apps.tabular import tasks
 from apps.tabular.models import DataTable, Variable
 from tests.support.api import data, refusal
-from tests.tabular.tables import survey, workbook
+from tests.tabular.tables import old_workbook, survey, workbook
 
 CSV = 'gauge;sea level;remark\nMálaga;1,5;"calm;\n""flat""\tsea"\nKöln;2,5;\n'.encode()
 HEADER = "gauge\tsea level\tremark\n"
@@ -115,12 +115,14 @@ def test_replacements_and_the_members_of_a_zip_are_described(admin, dataset):
     with zipfile.ZipFile(content, "w") as archive:
         archive.writestr("survey.sav", survey("sav"))
         archive.writestr("tides.csv", CSV)
+        archive.writestr("waves.xls", old_workbook([["a"], [1]]))
     old = data(admin.upload(f"datasets/{dataset}/add", "all.zip", content.getvalue()))["files"][1]["dataFile"]["id"]
     data(admin.upload(f"files/{old}/replace", "tides.xlsx", workbook([["a"], [1]])))
     work()
     assert {one["label"]: one["dataFile"]["tabularData"] for one in admin.version(dataset)["files"]} == {
         "survey.sav": True,
         "tides.xlsx": True,
+        "waves.xls": True,
     }
 
 

@@ -27,7 +27,7 @@ def open_table(form: Format, path: Path, encoding: str) -> Table:
     if form is Format.EXCEL:
         from apps.tabular.reading.excel import read_excel
 
-        return read_excel(path)
+        return read_excel(path, encoding)
     from apps.tabular.reading.statistical import read_spss, read_spss_portable, read_stata
 
     if form is Format.SPSS_PORTABLE:

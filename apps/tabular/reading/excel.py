@@ -1,4 +1,4 @@
-"""Excel workbooks (xlsx)."""
+"""Excel workbooks."""
 
 import re
 import zipfile
@@ -7,36 +7,46 @@ from datetime import datetime, time
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from openpyxl import load_workbook
 
 from apps.core import limits
 from apps.tabular.reading.grids import Row, read_grid
 from apps.tabular.reading.notations import Habit
+from apps.tabular.reading.old_excel import NO_WORKBOOK, old_sheets
 from apps.tabular.reading.spelling import spell
-from apps.tabular.reading.tables import Table, Unreadable
+from apps.tabular.reading.tables import Sheet, Table, Unreadable
 
 UNCALCULATED_FORMULA = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
 
 
-def read_excel(path: Path) -> Table:
-    """The first visible sheet that holds anything."""
-    notes = _inspect_archive(path)
+def read_excel(path: Path, encoding: str) -> Table:
+    """The first visible sheet that holds anything. The content tells xlsx from xls, since names get mixed up."""
     with path.open("rb") as file:  # given a path, openpyxl insists on an extension
-        sheets = load_workbook(file, read_only=True, data_only=True, keep_links=False).worksheets
+        if file.read(2) == b"PK":
+            notes, sheets = _inspect_archive(path), _sheets(file)
+        else:
+            notes, sheets = [], old_sheets(path, encoding)
         for number, sheet in enumerate(sheets, start=1):
             rows = _rows(sheet)
-            if sheet.sheet_state == "visible" and (first := next(rows, None)):
+            if sheet.visible and (first := next(rows, None)):
                 if len(sheets) > 1:
                     notes.append(f"Only sheet {number} of {len(sheets)} is described.")
                 return read_grid(chain([first], rows), Habit.TYPED, notes)
     raise Unreadable("It is empty.")
 
 
+def _sheets(file: BinaryIO) -> list[Sheet]:
+    stored: Any = load_workbook(file, read_only=True, data_only=True, keep_links=False).worksheets
+    for sheet in stored:
+        sheet.reset_dimensions()  # many programs state them wrongly, and openpyxl would then drop cells
+    return [Sheet(visible=sheet.sheet_state == "visible", rows=sheet.values) for sheet in stored]
+
+
 def _inspect_archive(path: Path) -> list[str]:
     if not zipfile.is_zipfile(path):
-        raise Unreadable("It is not an xlsx workbook, or it is damaged or protected by a password.")
+        raise Unreadable(NO_WORKBOOK)
     with zipfile.ZipFile(path) as archive:
         # zipfile reads no more than a member declares, so the sum holds.
         if sum(member.file_size for member in archive.infolist()) > limits.TABULAR_XLSX_BYTES:
@@ -49,11 +59,10 @@ def _inspect_archive(path: Path) -> list[str]:
     return []
 
 
-def _rows(sheet: Any) -> Iterator[Row]:
+def _rows(sheet: Sheet) -> Iterator[Row]:
     """A sheet does not store a row's last cells when they are empty, so they are put back."""
-    sheet.reset_dimensions()  # many programs state them wrongly, and openpyxl would then drop cells
     width = 0
-    for number, values in enumerate(sheet.values, start=1):
+    for number, values in enumerate(sheet.rows, start=1):
         cells = [_cell(value) for value in values]
         while cells and not cells[-1]:
             cells.pop()

@@ -40,3 +40,11 @@ def check_width(columns: int) -> None:
 def naming_columns(numbers: Sequence[int], most: int = 10) -> str:
     rest = f" and {len(numbers) - most:,} more" if len(numbers) > most else ""
     return f"column{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:most]))}{rest}"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A workbook's sheet, with its values as they are typed there."""
+
+    visible: bool
+    rows: Iterable[Sequence[object]]
