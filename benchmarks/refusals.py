@@ -42,8 +42,10 @@ def _bodies():
         yield _posted(f"JSON nesting, {door}", limits.JSON_DEPTH, path, b"[" * 40 + b"]" * 40)
         yield _posted(f"a body of brackets, {door}", limits.JSON_CONTAINERS, path, b"[" * half + b"]" * half)
         yield _posted(f"a body of empty lists, {door}", limits.JSON_CONTAINERS, path, {"extras": [[]] * (half // 2)})
-    for count in (limits.METADATA_VALUES + 1, 2_500_000):
-        body = dataset_body(alternativeTitle=["a"] * count)
+        yield _posted(f"a body of short texts, {door}", limits.JSON_VALUES, path, {"extras": ["a"] * (half // 2)})
+        yield _posted(f"a body of digits, {door}", limits.JSON_VALUES, path, {"extras": [1] * half})
+    for count in (limits.METADATA_VALUES + 1, limits.JSON_VALUES - 100):
+        body = dataset_body(alternativeTitle=["a, b"] * count)
         yield _posted(f"{count:,} metadata values", limits.METADATA_VALUES, DOORS["Native"], body)
     many = range(limits.LIST_ITEMS + 1)
     package = {"name": "many", "resources": [{"url": f"https://example.org/{n}"} for n in many]}

@@ -2,7 +2,9 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 from contextlib import suppress
+from itertools import compress
 from typing import Any
 from uuid import UUID
 
@@ -59,18 +61,29 @@ def _decode_as_declared(raw: bytes, charset: str) -> str | None:
     return None
 
 
-def parse_json(text: str, *, what: str = "The body", containers: int = limits.JSON_CONTAINERS) -> Any:
+def parse_json(
+    text: str, *, what: str = "The body", containers: int = limits.JSON_CONTAINERS, values: int = limits.JSON_VALUES
+) -> Any:
     if not text.strip():
         raise Invalid(f"Error parsing Json: {what} is empty.")
-    # Before parsing, since an empty list takes twenty times as much memory as its text.
-    if _openings(text) > containers and _openings(JSON_STRING.sub("", text)) > containers:
-        raise TooLarge(f"{what} holds more than {containers:,} lists and objects.")
+    _refuse_crowded(text, what, containers, values)
     try:
         value = orjson.loads(text)
     except orjson.JSONDecodeError as error:
         raise Invalid(f"Error parsing Json: {error.msg} at line {error.lineno}, column {error.colno}.") from None
     _check_json(value, what, "\\u0000" in text)
     return value
+
+
+def _refuse_crowded(text: str, what: str, containers: int, values: int) -> None:
+    """Before parsing, since an empty list or a short value takes twenty times as much memory as its text."""
+    if _openings(text) <= containers and text.count(",") < values:
+        return
+    bare, texts = JSON_STRING.subn("", text, values + 1)
+    if texts <= values and _openings(bare) > containers:
+        raise TooLarge(f"{what} holds more than {containers:,} lists and objects.")
+    if texts > values or bare.count(",") >= values:
+        raise TooLarge(f"{what} holds more than {values:,} keys and values.")
 
 
 def _openings(text: str) -> int:
@@ -80,22 +93,25 @@ def _openings(text: str) -> int:
 def _check_json(value: Any, what: str, may_hold_nul: bool) -> None:
     level = [value]
     for _ in range(limits.JSON_DEPTH + 1):
-        if not may_hold_nul and {dict, list}.isdisjoint(map(type, level)):
-            return  # far quicker than the loop, on a long list of plain values
+        if may_hold_nul:
+            for text in _of_types(level, {str}):
+                if "\0" in text:
+                    raise Invalid(f"The text {quoted(text.replace(chr(0), '␀'))} {NUL_REFUSAL}")
         below: list[Any] = []
-        for item in level:
-            if isinstance(item, dict):
-                below += item.values()
-                if may_hold_nul:
-                    below += item
-            elif isinstance(item, list):
-                below += item
-            elif may_hold_nul and isinstance(item, str) and "\0" in item:
-                raise Invalid(f"The text {quoted(item.replace(chr(0), '␀'))} {NUL_REFUSAL}")
+        for container in _of_types(level, {dict, list}):
+            if isinstance(container, list) or may_hold_nul:
+                below += container
+            if isinstance(container, dict):
+                below += container.values()
         if not below:
             return
         level = below
     raise Invalid(f"{what} nests more than {limits.JSON_DEPTH} levels deep.")
+
+
+def _of_types(items: list[Any], types: set[type]) -> Iterator[Any]:
+    """Without a step of Python for each item, since a body can hold millions."""
+    return compress(items, map(types.__contains__, map(type, items)))
 
 
 def parse_boolean(value: object, *, what: str) -> bool:

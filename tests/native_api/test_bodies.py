@@ -106,6 +106,14 @@ def test_lists_and_objects_are_counted_but_brackets_in_texts_are_not(admin):
     data(admin.post("dataverses/root", json=dataverse_body("lab", more='\\"[' * limits.JSON_CONTAINERS)), 201)
 
 
+@pytest.mark.parametrize("value", ["[", 1])
+def test_values_are_counted_but_commas_in_texts_are_not(admin, value):
+    response = admin.post("dataverses/root", json=dataverse_body("lab", more=[value] * limits.JSON_VALUES))
+    assert f"{limits.JSON_VALUES:,} keys and values" in refusal(response, 413)
+    nearly = [value] * (limits.JSON_VALUES - 20) + ['",' * 100]
+    data(admin.post("dataverses/root", json=dataverse_body("lab", more=nearly)), 201)
+
+
 def test_a_list_has_a_limit(admin):
     response = admin.post("dataverses/root/facets", json=["subject"] * (limits.LIST_ITEMS + 1))
     assert f"{limits.LIST_ITEMS:,} items" in refusal(response, 413)

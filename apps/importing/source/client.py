@@ -80,7 +80,7 @@ class Client:
         what = f"The answer to {path}"
         try:
             text = decode_text(self.retrying(ask), what=what)
-            answer = parse_json(text, what=what, containers=limits.IMPORT_ANSWER_CONTAINERS)
+            answer = parse_json(text, what=what, containers=limits.IMPORT_ANSWER_CONTAINERS, values=len(text))
         except Invalid as error:
             raise Invalid(f"{what} is not JSON that can be stored.", self.redacted(str(error))) from None
         if not isinstance(answer, dict) or answer.get("status") != "OK" or "data" not in answer:
