@@ -4,9 +4,9 @@ This is for readers whose output is the same for everyone. Whoever may have the 
 """
 
 from django.db.models import BooleanField, Case, Exists, Expression, F, OuterRef, Q, QuerySet, TextField, Value, When
-from django.utils import timezone
 
 from apps.datasets.models import State
+from apps.files.entries import under_embargo
 from apps.files.models import FileEntry
 
 
@@ -26,7 +26,7 @@ def with_files(entries: QuerySet[FileEntry]) -> QuerySet[FileEntry]:
 
 def open_address() -> Expression:
     """For searches: the address of an entry's link, or "" if it is closed or an upload."""
-    closed = Q(restricted=True) | Q(file__embargo_until__gt=timezone.now().date()) | Q(_restricted_later())
+    closed = Q(restricted=True) | under_embargo() | Q(_restricted_later())
     return Case(When(closed, then=Value("")), default=F("file__url"), output_field=TextField())
 
 

@@ -27,6 +27,11 @@ def files_changed(draft: DatasetVersion) -> bool:
     return draft.new_files.exists() or removed.exists()
 
 
+def under_embargo() -> Q:
+    """The entries whose file's embargo has not ended."""
+    return Q(file__embargo_until__gt=timezone.now().date())
+
+
 def last_embargo_end(dataset: Dataset) -> date | None:
     ends = dataset.files.filter(embargo_until__isnull=False).order_by("-embargo_until")
     return ends.values_list("embargo_until", flat=True).first()

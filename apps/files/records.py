@@ -61,9 +61,8 @@ class VersionFiles:
     def __iter__(self) -> Iterator[FileRecord]:
         if self.page == EVERYTHING and self.version.file_count <= BATCH:
             return _records(self.dataset, _rows_of_version(self.version.dataset_id, self.version.pk))
-        few = min(self.version.file_count, self.page.limit or self.version.file_count) <= BATCH
-        entries = self.page.of(entries_of(self.version).order_by("label", "pk"))
-        return file_records(self.dataset, entries, streamed=not few)
+        entries = entries_of(self.version).order_by("label", "pk")
+        return _page_of_records(self.dataset, entries, self.version.file_count, self.page)
 
 
 @dataclass(frozen=True)
@@ -102,7 +101,11 @@ def selected_files(
         return VersionFiles(dataset, version, page), version.file_count
     entries = applied(FileFilter(criteria, entries_of(version).order_by("label", "pk")))
     total = entries.count()
-    return file_records(dataset, page.of(entries), streamed=min(total, page.limit or total) > BATCH), total
+    return _page_of_records(dataset, entries, total, page), total
+
+
+def _page_of_records(dataset: Dataset, entries: QuerySet[FileEntry], total: int, page: Page) -> Iterator[FileRecord]:
+    return file_records(dataset, page.of(entries), streamed=min(total, page.limit or total) > BATCH)
 
 
 def file_records(dataset: Dataset, entries: QuerySet[FileEntry], *, streamed: bool = False) -> Iterator[FileRecord]:

@@ -1,13 +1,13 @@
 """Narrows and orders the list of a version's files. The names and their values are Dataverse's."""
 
 from django.db import connection
-from django.db.models import BooleanField, F, OrderBy, Q, QuerySet
+from django.db.models import BooleanField, F, OrderBy, QuerySet
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Coalesce
-from django.utils import timezone
 from django_filters import CharFilter, FilterSet
 
 from apps.core.filters import holding, one_of
+from apps.files.entries import under_embargo
 from apps.files.models import FileEntry
 
 Entries = QuerySet[FileEntry]
@@ -39,8 +39,7 @@ class FileFilter(FilterSet):
 
     def with_access(self, entries: Entries, name: str, status: str) -> Entries:
         embargoed, restricted = ACCESS[status]
-        waiting = Q(file__embargo_until__gt=timezone.now().date())
-        return entries.filter(waiting if embargoed else ~waiting, restricted=restricted)
+        return entries.filter(under_embargo() if embargoed else ~under_embargo(), restricted=restricted)
 
     def in_category(self, entries: Entries, name: str, category: str) -> Entries:
         if connection.vendor != "sqlite":

@@ -8,12 +8,11 @@ from uuid import UUID
 from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX, identify_hasher
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
-from django.db.models import Value
-from django.db.models.functions import Lower
 
 from apps.core import limits
 from apps.core.errors import Invalid, InvalidFields
 from apps.core.events import Verb, record_event
+from apps.core.filters import spelling
 from apps.core.principal import Principal, require_superuser
 from apps.users.authentication import user_by_password
 from apps.users.models import Invitation, User
@@ -89,7 +88,7 @@ def fill(user: User, account: Account, columns: tuple[str, ...]) -> None:
 
 
 def with_email(email: str) -> User | None:
-    return User.objects.alias(folded=Lower("email")).filter(folded=Lower(Value(email))).first()
+    return User.objects.filter(spelling(email, "email")).first()
 
 
 def _changes(user: User, account: Account) -> Account:

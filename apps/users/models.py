@@ -4,11 +4,11 @@ from typing import ClassVar
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.core.validators import MaxLengthValidator, RegexValidator
 from django.db import models
-from django.db.models import Value
 from django.db.models.functions import Lower
 from django.utils import timezone
 
 from apps.core import limits
+from apps.core.filters import spelling
 from apps.core.site_settings import IMAGE_ADDRESS
 from apps.core.validation import ALIAS
 
@@ -19,7 +19,7 @@ IMAGE = RegexValidator(rf"\A({IMAGE_ADDRESS})\Z", "Use an http or https address,
 class UserManager(BaseUserManager["User"]):
     def named(self, username: str) -> models.QuerySet["User"]:
         """Usernames match in any letter case. This form of the query uses the unique index."""
-        return self.alias(folded=Lower("username")).filter(folded=Lower(Value(username)))
+        return self.filter(spelling(username, "username"))
 
     def get_by_natural_key(self, username: str | None) -> "User":
         return self.named(username or "").get()

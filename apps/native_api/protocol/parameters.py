@@ -4,13 +4,14 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Any, Generic, TypeVar, cast
+from typing import Any, Generic, TypeVar
 
 from django_filters import FilterSet
 from rest_framework.request import Request
 
 from apps.core import limits
 from apps.core.errors import Invalid, quoted
+from apps.core.filters import applied
 from apps.core.paging import Page, Rows
 from apps.core.text import as_id, parse_boolean
 
@@ -85,7 +86,5 @@ def filter_parameters(filters: type[FilterSet]) -> list[Parameter[str]]:
 
 
 def filtered_page(request: Request, filters: type[FilterSet], rows: Rows) -> Rows:
-    chosen = filters(request.query_params, rows)
-    if not chosen.is_valid():
-        raise Invalid(*(f"{name}: {problem}" for name, problems in chosen.errors.items() for problem in problems))
-    return page_of(request).of(cast(Rows, chosen.qs))
+    chosen: Rows = applied(filters(request.query_params, rows))
+    return page_of(request).of(chosen)
