@@ -1,8 +1,10 @@
 """dvuploader, unpatched, against a live server whose files are in S3."""
 
 import hashlib
+import os
 import random
 import re
+from contextlib import contextmanager
 
 import pytest
 from dvuploader import DVUploader, File
@@ -20,7 +22,7 @@ def site(tmp_path_factory):
     with s3_server(folder) as endpoint, pytest.MonkeyPatch.context() as monkeypatch:
         bucket = Bucket(endpoint, monkeypatch)
         with installation(folder, DATAVERSE_ACCESS_LOG="on") as site:
-            site.bucket = bucket
+            site.bucket, site.s3_log = bucket, folder / "moto.log"
             yield site.start("--demo")  # whose files the set-up stores before the workers fork
 
 
@@ -54,9 +56,22 @@ def calls(site, *endings):
     return [len(re.findall(rf"/{ending}\b", site.log)) for ending in endings]
 
 
+@contextmanager
+def puts_to_staging(site, expected):
+    """Only moto's log can be read, so on another S3 server nothing is counted."""
+    if os.environ.get("DATAVERSE_TEST_S3_URL"):
+        yield
+        return
+    put = f"PUT /{site.bucket.name}/uploads/"
+    before = site.s3_log.read_text().count(put)
+    yield
+    assert site.s3_log.read_text().count(put) - before == expected
+
+
 def test_small_files_go_straight_to_the_bucket(site, upload):
     tickets, through_the_server = calls(site, "uploadurls", "add")
-    entries = upload({"marées 1990–2000.txt": b"tides", "b.txt": b"b"}, directoryLabel="raw/a", description="Said")
+    with puts_to_staging(site, 2):
+        entries = upload({"marées 1990–2000.txt": b"tides", "b.txt": b"b"}, directoryLabel="raw/a", description="Said")
 
     assert {(entry["directoryLabel"], entry["description"]) for entry in entries.values()} == {("raw/a", "Said")}
     assert calls(site, "uploadurls")[0] >= tickets + 2
@@ -66,7 +81,8 @@ def test_small_files_go_straight_to_the_bucket(site, upload):
 @pytest.mark.parametrize("checksum", [ChecksumTypes.MD5, ChecksumTypes.SHA512], ids=lambda kind: kind.name)
 def test_a_large_file_goes_in_parts(site, upload, checksum):
     joined, through_the_server = calls(site, "mpupload", "add")
-    upload({"large.bin": LARGE}, checksum_type=checksum)
+    with puts_to_staging(site, 3):
+        upload({"large.bin": LARGE}, checksum_type=checksum)
     assert calls(site, "mpupload", "add") == [joined + 1, through_the_server]
 
 
