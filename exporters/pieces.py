@@ -1,7 +1,8 @@
 """Output that comes in pieces, so that a long list is never held whole."""
 
+from collections import deque
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import islice
 from typing import Any
 
 import orjson
@@ -13,13 +14,20 @@ GAP = b"\0"  # JSON escapes this byte, so it can mark where a lazy list goes
 
 def whole_if_small(pieces: Iterator[bytes]) -> bytes | Iterator[bytes]:
     """All of the output if it is under a megabyte, and otherwise an iterator that goes on where this stopped."""
-    start, size = [], 0
+    start, size = deque[bytes](), 0
     for piece in pieces:
         start.append(piece)
         size += len(piece)
         if size > SMALL_BYTES:
-            return chain(start, pieces)
+            return _resumed(start, pieces)
     return b"".join(start)
+
+
+def _resumed(start: deque[bytes], rest: Iterator[bytes]) -> Iterator[bytes]:
+    """Lets go of each piece once it is sent."""
+    while start:
+        yield start.popleft()
+    yield from rest
 
 
 def json_pieces(value: Any) -> Iterator[bytes]:

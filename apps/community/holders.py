@@ -11,6 +11,7 @@ from django.db.models import QuerySet
 from apps.community.models.topics import Topic
 from apps.community.topics.repositories import MISSING, access_topic, members_of_topics, subtopics_of
 from apps.core.errors import NotFound
+from apps.core.paging import read_in_batches
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset
 from apps.dataverses.models import Dataverse
@@ -48,5 +49,5 @@ def all_members(principal: Principal, holder: Topic | Dataverse, kind: str | Non
     elif kind in (None, "group"):
         yield from (Member("group", one.uuid, "child") for one in organizations().filter(parent_id=holder.pk))
     if kind in (None, "package"):
-        for uuid, release in holdings(principal, holder).values_list("uuid", "released_id").iterator():
+        for uuid, release in read_in_batches(holdings(principal, holder), "uuid", "released_id"):
             yield Member("package", uuid, "public" if release else "private")

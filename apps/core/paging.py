@@ -1,11 +1,21 @@
-"""A window on a list."""
+"""A window on a list, and reading a long list a batch at a time."""
 
+import pickle
+import zlib
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, TypeVar
 
 from django.db.models import QuerySet
 
+from apps.core.filters import among
+
 Rows = TypeVar("Rows", bound=QuerySet[Any, Any])
+
+SHORT_LIST = 2000
+BATCH = 400
 
 
 @dataclass(frozen=True)
@@ -18,3 +28,36 @@ class Page:
 
 
 EVERYTHING = Page()
+
+
+def read_in_batches(rows: QuerySet[Any], *columns: str, source: QuerySet[Any] | None = None) -> Iterator[Any]:
+    """Yield the rows in order, as models or as tuples of `columns`, with no cursor open while the caller has one.
+
+    A short list takes one query. A long one reads its keys, and then its rows by those, so no change meanwhile makes
+    it repeat or skip a row. A row that has left the queryset by its turn is left out, unless `source` still has it.
+    """
+    first = deque(_selected(rows, columns)[: SHORT_LIST + 1])
+    if len(first) <= SHORT_LIST:
+        while first:
+            yield first.popleft()
+        return
+    first.clear()
+    unordered = (rows if source is None else source).all()
+    unordered.query.clear_limits()
+    unordered = _selected(unordered.order_by(), columns and ("pk", *columns))
+    for packed in _packed_keys(rows):
+        keys = pickle.loads(zlib.decompress(packed))
+        batch = unordered.filter(pk__in=among(keys) if isinstance(keys[0], int) else keys)
+        found = {row[0]: row[1:] for row in batch} if columns else {row.pk: row for row in batch}
+        del batch
+        yield from (found.pop(key) for key in keys if key in found)
+
+
+def _selected(rows: QuerySet[Any], columns: tuple[str, ...]) -> QuerySet[Any, Any]:
+    return rows.values_list(*columns) if columns else rows
+
+
+def _packed_keys(rows: QuerySet[Any]) -> list[bytes]:
+    """Each batch's keys, compressed to a byte or two apiece, since a slow reader keeps them for hours."""
+    keys = rows.values_list("pk", flat=True).iterator(10_000)
+    return [zlib.compress(pickle.dumps(batch), 1) for batch in iter(lambda: list(islice(keys, BATCH)), [])]

@@ -10,6 +10,7 @@ from django.conf import settings
 from django.db.models import QuerySet
 
 from apps.core.pages import dataset_page, dataverse_page
+from apps.core.paging import read_in_batches
 from apps.core.site_settings import EXCLUDE_EMAIL
 from apps.datasets.citations import citation_date, cite
 from apps.datasets.licensing import all_licenses
@@ -41,7 +42,7 @@ def listed_nodes(nodes: QuerySet[Node]) -> Iterator[ListedDataverse | DatasetRec
     """Dataverses and datasets, streamed straight from rows."""
     root_name = publisher()
     of_dataset = [f"dataset__{name}" for name in ("draft_id", "released_id", "protocol", "authority", "identifier")]
-    rows = nodes.values_list("pk", "published_at", "dataverse__name", *of_dataset).iterator()
+    rows = read_in_batches(nodes, "id", "published_at", "dataverse__name", *of_dataset)
     for pk, published_at, name, draft_id, released_id, *pid in rows:
         if name:
             yield ListedDataverse(pk, name)

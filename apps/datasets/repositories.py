@@ -9,6 +9,7 @@ from functools import cached_property
 from django.db.models import OuterRef, QuerySet, Subquery
 
 from apps.core.errors import Invalid, NotFound, quoted
+from apps.core.paging import read_in_batches
 from apps.core.prepared import prepared
 from apps.core.principal import Principal, require_superuser
 from apps.core.site_settings import EXCLUDE_EMAIL
@@ -126,9 +127,9 @@ def deposits_in(principal: Principal, dataverse: Node) -> Iterator[ListedDataset
         Dataset.objects.filter(pk__in=children_holding(principal, Permission.VIEW_UNPUBLISHED_DATASET, dataverse))
         .annotate(title=Subquery(newest.values("title")), updated_at=Subquery(newest.values("updated_at")))
         .order_by("pk")
-        .values_list("title", "updated_at", "protocol", "authority", "identifier")
     )
-    return (ListedDataset(Pid(*pid), title, updated_at) for title, updated_at, *pid in rows.iterator())
+    listed = read_in_batches(rows, "title", "updated_at", "protocol", "authority", "identifier")
+    return (ListedDataset(Pid(*pid), title, updated_at) for title, updated_at, *pid in listed)
 
 
 def all_locks(principal: Principal) -> QuerySet[DatasetLock]:

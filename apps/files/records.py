@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from apps.core.filters import applied
 from apps.core.pages import file_page
-from apps.core.paging import EVERYTHING, Page
+from apps.core.paging import EVERYTHING, SHORT_LIST, Page, read_in_batches
 from apps.core.prepared import prepared
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.files.entries import entries_of
@@ -24,7 +24,6 @@ from exporters.records import FileGroup, FileRecord
 
 Row = tuple[Any, ...]
 
-BATCH = 2000
 # Each attribute of a record that is a column as it stands.
 COLUMNS = {
     "id": "file_id",
@@ -52,17 +51,17 @@ COLUMNS = {
 
 @dataclass(frozen=True)
 class VersionFiles:
-    """A version's files by name. Each pass is one query."""
+    """A version's files by name. Each pass reads them anew."""
 
     dataset: Dataset
     version: DatasetVersion
     page: Page = EVERYTHING
 
     def __iter__(self) -> Iterator[FileRecord]:
-        if self.page == EVERYTHING and self.version.file_count <= BATCH:
+        if self.page == EVERYTHING and self.version.file_count <= SHORT_LIST:
             return _records(self.dataset, _rows_of_version(self.version.dataset_id, self.version.pk))
         entries = entries_of(self.version).order_by("label", "pk")
-        return _page_of_records(self.dataset, entries, self.version.file_count, self.page)
+        return file_records(self.dataset, self.page.of(entries))
 
 
 @dataclass(frozen=True)
@@ -100,17 +99,13 @@ def selected_files(
     if not any(criteria.values()):
         return VersionFiles(dataset, version, page), version.file_count
     entries = applied(FileFilter(criteria, entries_of(version).order_by("label", "pk")))
-    total = entries.count()
-    return _page_of_records(dataset, entries, total, page), total
+    return file_records(dataset, page.of(entries)), entries.count()
 
 
-def _page_of_records(dataset: Dataset, entries: QuerySet[FileEntry], total: int, page: Page) -> Iterator[FileRecord]:
-    return file_records(dataset, page.of(entries), streamed=min(total, page.limit or total) > BATCH)
-
-
-def file_records(dataset: Dataset, entries: QuerySet[FileEntry], *, streamed: bool = False) -> Iterator[FileRecord]:
-    """`streamed` bounds memory, at the price of a cursor's extra round trips."""
-    return _records(dataset, _rows(entries).iterator(BATCH) if streamed else _rows(entries))
+def file_records(dataset: Dataset, entries: QuerySet[FileEntry]) -> Iterator[FileRecord]:
+    """A long list keeps the entries that it began with, also those that an edit replaces meanwhile."""
+    rows = read_in_batches(entries, "file__storage_key", *COLUMNS.values(), source=FileEntry.objects.all())
+    return _records(dataset, rows)
 
 
 def released_files(datasets: Sequence[Dataset]) -> dict[int, list[FileRecord]]:

@@ -10,6 +10,7 @@ from uuid import UUID
 from django.db.models import Expression, Q, QuerySet
 
 from apps.core.errors import NotFound
+from apps.core.paging import read_in_batches
 from apps.core.prepared import only, prepared
 from apps.core.principal import Principal
 from apps.core.site_settings import EXCLUDE_EMAIL
@@ -157,7 +158,7 @@ def resource_reader(
     def read(version: DatasetVersion) -> Iterable[FileEntry]:
         if version.file_count <= BATCH:
             return [entry for entry in short[version.dataset_id] if entry.is_in(version.pk)]
-        return resources_in(version, **annotations).iterator()
+        return read_in_batches(resources_in(version, **annotations))
 
     return read
 
@@ -187,10 +188,10 @@ def visible_among(principal: Principal, datasets: Iterable[Dataset]) -> Iterator
 def package_names(principal: Principal, *, private: bool = False, standings: Sequence[str] = ()) -> Iterator[str]:
     """The public ones, and of the private ones and those of other standings, what the principal may see."""
     if not private and not standings:
-        return Dataset.objects.exclude(released=None).order_by("slug").values_list("slug", flat=True).iterator()
+        return (slug for (slug,) in read_in_batches(Dataset.objects.exclude(released=None).order_by("slug"), "slug"))
     wanted = Q(released__isnull=False) | Q(standing__in=[*standings, *([Standing.ACTIVE] if private else [])])
     datasets = Dataset.objects.filter(wanted).order_by("slug").only("slug", "released_id", "path", "kind")
-    return (dataset.slug for dataset in visible_among(principal, datasets.iterator()))
+    return (dataset.slug for dataset in visible_among(principal, read_in_batches(datasets)))
 
 
 def recently_changed() -> QuerySet[Dataset]:

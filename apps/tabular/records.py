@@ -5,27 +5,24 @@ from dataclasses import dataclass
 
 from django.conf import settings
 
-from apps.core.paging import EVERYTHING, Page
+from apps.core.paging import EVERYTHING, Page, read_in_batches
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.files.models import FileEntry
 from apps.tabular.models import DataTable, Variable
 from apps.tabular.repositories import public_tables
 from exporters.records import CategoryRecord, StatisticsRecord, TableRecord, VariableRecord
 
-BATCH = 200
-
 
 @dataclass(frozen=True)
 class TableVariables:
-    """A table's variables with their ids, in the file's order. Each pass is one query."""
+    """A table's variables with their ids, in the file's order. Each pass reads them anew."""
 
     table: DataTable
     window: Page = EVERYTHING
 
     def __iter__(self) -> Iterator[tuple[int, VariableRecord]]:
-        rows = Variable.objects.filter(table=self.table).order_by("position").values_list("pk", "name", "details")
-        rows = self.window.of(rows)
-        for pk, name, details in rows.iterator(BATCH) if self.table.variable_count > BATCH else rows:
+        rows = Variable.objects.filter(table=self.table).order_by("position")
+        for pk, name, details in read_in_batches(self.window.of(rows), "id", "name", "details"):
             statistics = details.pop("statistics")
             categories = [CategoryRecord(**category) for category in details.pop("categories")]
             summary = statistics and StatisticsRecord(**statistics)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from apps.core.errors import Invalid
+from apps.core.paging import read_in_batches
 from apps.core.principal import GUEST, Principal
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.files.entries import entries_of
@@ -35,7 +36,7 @@ def public_tables(dataset: Dataset, version: DatasetVersion) -> Iterator[FileEnt
     """The described files that all who see this version may have. A later release's restriction counts too."""
     gate = FileGate(GUEST, dataset)
     described = entries_of(version).filter(file__table__status=Status.DESCRIBED, restricted=False)
-    entries = described.select_related("file__table").order_by("label", "pk").iterator(BATCH)
+    entries = read_in_batches(described.select_related("file__table").order_by("label", "pk"))
     while batch := list(islice(entries, BATCH)):
         histories = find_files([entry.file_id for entry in batch])
         for entry in batch:

@@ -1,13 +1,13 @@
 from lxml import etree
 
-from apps.files.records import BATCH
+from apps.core.paging import SHORT_LIST
 from tests.support.api import data
 from tests.support.rows import add_file_rows
 
 
 def test_a_long_list_of_files_is_streamed_whole_and_in_order(admin):
     dataset = admin.create_dataset()
-    labels = add_file_rows(dataset, BATCH + 100)
+    labels = add_file_rows(dataset, SHORT_LIST + 100)
     admin.publish(dataset)
     export = f"datasets/export?persistentId={admin.pid(dataset)}&exporter="
     for path, files_in in {

@@ -7,6 +7,7 @@ from django.urls import path
 from rest_framework.request import Request
 
 from apps.admin_api.gate import AdminView
+from apps.core.paging import read_in_batches
 from apps.core.principal import require_user
 from apps.datasets.nodes import find_node
 from apps.groups.assignees import find_assignee
@@ -61,7 +62,7 @@ class OneAssignee(AdminView):
 class AssignmentsOfAssignee(AdminView):
     @operation("List the assignments of a user or group", query=PAGING, data=list[AssignmentJson])
     def get(self, request: Request, assignee: str) -> HttpResponseBase:
-        return ok(map(assignment_json, page_of(request).of(assignments_to(self.principal, assignee)).iterator()))
+        return ok(map(assignment_json, read_in_batches(page_of(request).of(assignments_to(self.principal, assignee)))))
 
 
 class OwnPermissions(NativeView):

@@ -8,6 +8,7 @@ from rest_framework.request import Request
 from apps.admin_api.gate import AdminView
 from apps.core.events import EventFilter, all_events
 from apps.core.models import Event
+from apps.core.paging import read_in_batches
 from apps.native_api.protocol.envelope import ok
 from apps.native_api.protocol.openapi import operation
 from apps.native_api.protocol.parameters import PAGING, filter_parameters, filtered_page
@@ -42,7 +43,7 @@ class Events(AdminView):
         "List the event log, newest first", query=[*filter_parameters(EventFilter), *PAGING], data=list[EventJson]
     )
     def get(self, request: Request) -> HttpResponseBase:
-        return ok(map(event_json, filtered_page(request, EventFilter, all_events(self.principal)).iterator()))
+        return ok(map(event_json, read_in_batches(filtered_page(request, EventFilter, all_events(self.principal)))))
 
 
 routes = [path("events", Events.as_view())]

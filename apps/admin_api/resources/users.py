@@ -4,6 +4,7 @@ from rest_framework.request import Request
 
 from apps.admin_api.gate import AdminView
 from apps.core.errors import NotFound
+from apps.core.paging import read_in_batches
 from apps.native_api.protocol.bodies import read_boolean
 from apps.native_api.protocol.envelope import done, ok
 from apps.native_api.protocol.openapi import BOOLEAN, operation
@@ -17,7 +18,7 @@ from apps.users.services import set_active, set_superuser
 class Users(AdminView):
     @operation("List the users", query=[*filter_parameters(UserFilter), *PAGING], data=list[UserJson])
     def get(self, request: Request) -> HttpResponseBase:
-        return ok(map(user_json, filtered_page(request, UserFilter, all_users(self.principal)).iterator()))
+        return ok(map(user_json, read_in_batches(filtered_page(request, UserFilter, all_users(self.principal)))))
 
 
 class OneUser(AdminView):

@@ -21,7 +21,7 @@ from apps.community.holders import access_holder, holdings
 from apps.community.models.topics import Topic
 from apps.community.topics import services
 from apps.community.topics.repositories import access_topic, list_topics, topics_open_to
-from apps.core.paging import Page
+from apps.core.paging import Page, read_in_batches
 from apps.core.principal import Principal
 from apps.packages.directory import Listing
 from exporters.dataverse_json import Json
@@ -58,7 +58,7 @@ def group_show(principal: Principal, given: Json, id: str) -> Json:
 def group_package_show(principal: Principal, id: str, limit: int | None) -> Iterator[Json]:
     """List a group's packages whole, the newest first."""
     datasets = Page(0, limit).of(holdings(principal, access_holder(principal, id)))
-    return streamed_packages_json(principal, datasets.iterator())
+    return streamed_packages_json(principal, read_in_batches(datasets))
 
 
 @reads(**AUTOCOMPLETE_INPUTS)

@@ -2,6 +2,7 @@ from collections.abc import Iterator
 
 from apps.ckan_api.protocol.inputs import reference, texts
 from apps.ckan_api.protocol.registry import reads, writes
+from apps.core.paging import read_in_batches
 from apps.core.principal import Principal
 from apps.operations.jobs import Job, access_job, cancel_job, clear_jobs, waiting_jobs
 from apps.packages.times import timestamp
@@ -14,7 +15,7 @@ QUEUES = texts("The queues' names. The default is all of them.")
 @reads(queues=QUEUES)
 def job_list(principal: Principal, queues: list[str] | None) -> Iterator[Json]:
     """List the background jobs that are waiting. For superusers."""
-    return map(_job_json, waiting_jobs(principal, queues).iterator())
+    return map(_job_json, read_in_batches(waiting_jobs(principal, queues)))
 
 
 @reads(id=JOB)

@@ -10,6 +10,7 @@ from apps.ckan_api.shapes.users import brief_user_json, streamed_users_json, use
 from apps.community.follower_counts import follower_counts
 from apps.core import limits
 from apps.core.errors import InvalidFields
+from apps.core.paging import read_in_batches
 from apps.core.principal import Principal, require_superuser
 from apps.core.text import as_uuid
 from apps.packages.creators import ORDERS, created_by, sorted_users
@@ -34,8 +35,8 @@ def user_list(principal: Principal, q: str, email: str, order_by: str, all_field
     """List the users who are not deleted."""
     users = sorted_users(listed_users(principal, containing=q, email=email), order_by)
     if all_fields:
-        return streamed_users_json(principal, users.iterator())
-    return users.values_list("username", flat=True).iterator()
+        return streamed_users_json(principal, read_in_batches(users))
+    return (name for (name,) in read_in_batches(users, "username"))
 
 
 @reads(

@@ -11,7 +11,7 @@ from rest_framework.request import Request
 
 from apps.core import limits
 from apps.core.errors import quoted
-from apps.core.paging import Page, Rows
+from apps.core.paging import Page, Rows, read_in_batches
 from apps.core.text import as_id
 from apps.packages.repositories import in_batches
 from apps.udata_api.protocol.errors import BadFields
@@ -66,7 +66,7 @@ def page_json(request: Request, rows: QuerySet[Any], shape: Callable[[list[Any]]
 
 def whole_list_json(rows: QuerySet[Any], shape: Callable[[list[Any]], Iterable[Json]]) -> Iterator[Json]:
     """For the lists that udata does not page. They are read and sent in batches."""
-    return (item for batch in in_batches(rows.iterator()) for item in shape(batch))
+    return (item for batch in in_batches(read_in_batches(rows)) for item in shape(batch))
 
 
 def counting_number(request: Request, name: str, *, default: int, most: int) -> int:

@@ -12,6 +12,7 @@ from apps.community.metrics import OF_RESOURCES
 from apps.community.resource_views import drop_orphaned_views
 from apps.core import limits
 from apps.core.errors import Invalid, NotFound
+from apps.core.paging import read_in_batches
 from apps.datasets.models import Dataset
 from apps.files.models import FileEntry
 from apps.files.services.adding import require_uploader
@@ -54,7 +55,7 @@ class Resources(UdataView):
             changed = [changed_resource(revision.dataset, held[one["id"]], one) for one in given]
             revision.put_first(revision.put_resources(changed))
         current = find_package(str(revision.dataset.uuid))
-        return self.answer(resource_json(current, entry) for entry in _entries(current).iterator())
+        return self.answer(resource_json(current, entry) for entry in read_in_batches(_entries(current)))
 
 
 class Resource(UdataView):

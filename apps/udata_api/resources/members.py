@@ -9,6 +9,7 @@ from rest_framework.request import Request
 from apps.community import memberships
 from apps.community.profiles import access_profile
 from apps.core import limits
+from apps.core.paging import read_in_batches
 from apps.packages.organizations import organizations_of
 from apps.roles.permissions import Permission
 from apps.roles.rule import holds
@@ -53,7 +54,7 @@ class Requests(JoiningView):
         organization = organization_at(org)
         found = memberships.requests_to(self.principal, organization, request.query_params)
         answering = holds(self.principal, Permission.MANAGE_DATAVERSE_PERMISSIONS, on=organization)
-        return self.answer(request_json(self.principal, one, answering=answering) for one in found.iterator())
+        return self.answer(request_json(self.principal, one, answering=answering) for one in read_in_batches(found))
 
     def post(self, request: Request, org: str) -> HttpResponseBase:
         made, created = memberships.request_membership(self.principal, organization_at(org), _comment(request))
