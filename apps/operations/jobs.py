@@ -1,7 +1,6 @@
 """The task queue as superusers see it."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -13,9 +12,8 @@ from apps.core.events import Verb
 from apps.core.models import Event
 from apps.core.principal import Principal, require_superuser
 from apps.core.text import as_uuid
+from apps.operations.queue import Job as Job
 from apps.tabular.tasks import abandon_description, describe_table
-
-Job = DBTaskResult[Any, Any]
 
 # What to do in place of a task that something waits for. Each takes the task's arguments.
 ON_CANCEL = {describe_table.module_path: abandon_description}

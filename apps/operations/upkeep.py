@@ -16,7 +16,7 @@ from apps.dois.tasks import queue_due_dois
 from apps.harvesting.changes import note_unannounced_changes
 from apps.harvesting.stamping import catch_up as stamp_harvested_records
 from apps.operations.keeping.leftovers import clear_leftovers, finish_erasures
-from apps.operations.queue import prune_finished_tasks, recover_abandoned_tasks
+from apps.operations.queue import prune_finished_tasks
 from apps.search.indexing import BACKGROUND_BATCH, catch_up
 
 logger = logging.getLogger(__name__)
@@ -37,7 +37,7 @@ def remove_stale_temporary_files() -> None:
 
 
 def keep_index_current() -> None:
-    """For some seconds at most, so that a large backlog does not hold up the tasks."""
+    """For some seconds at most, so that the lane's other chores get their turn."""
     until = time.monotonic() + INDEXING_SECONDS
     try:
         while not catch_up(BACKGROUND_BATCH) and time.monotonic() < until:
@@ -53,15 +53,15 @@ def _complain(message: str, period: int) -> None:
 
 
 # Each chore runs when the worker starts, and then after so many seconds. With nothing to do, it must only read.
-CHORES: dict[Callable[[], object], float] = {
-    keep_index_current: 0.5,
-    note_unannounced_changes: 86_400,
-    stamp_harvested_records: 1,
-    note_missed_changes: 3600,
-    queue_due_dois: 1,
-    recover_abandoned_tasks: 5,
+Chores = dict[Callable[[], object], float]
+
+INDEX_CHORES: Chores = {keep_index_current: 0.5}
+HARVEST_CHORES: Chores = {note_unannounced_changes: 86_400, stamp_harvested_records: 1}
+DOI_CHORES: Chores = {note_missed_changes: 3600, queue_due_dois: 1}
+CLEAN_UP_CHORES: Chores = {
     finish_erasures: 30,
     clear_leftovers: 60,
     prune_finished_tasks: 600,
     remove_stale_temporary_files: 3600,
 }
+CHORES = INDEX_CHORES | HARVEST_CHORES | DOI_CHORES | CLEAN_UP_CHORES

@@ -11,6 +11,7 @@ from django.core.files.storage import default_storage
 from django.db import transaction
 from django.db.models import F
 from django_tasks import TaskContext, task
+from django_tasks.base import TASK_MIN_PRIORITY
 
 from apps.core import limits
 from apps.core.arrivals import arrive_on_commit, expect
@@ -32,7 +33,7 @@ class MovableFile(File):  # type: ignore[type-arg]
         return str(self.name)
 
 
-@task(takes_context=True)
+@task(takes_context=True, priority=TASK_MIN_PRIORITY)
 def describe_table(context: TaskContext, file_id: int, ticket: str) -> None:
     table = DataTable.objects.select_related("file").filter(pk=file_id, ticket=ticket, status=Status.QUEUED).first()
     if table is None:

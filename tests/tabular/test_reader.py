@@ -20,11 +20,13 @@ runpy.run_module("apps.tabular.reading", run_name="__main__")
 @pytest.fixture
 def read_with(tmp_path, monkeypatch):
     def read_with(fault):
+        reader.end_reader()
         monkeypatch.setattr(reader, "COMMAND", [sys.executable, "-c", FAULTY_READER.format(fault=fault)])
         (tmp_path / "source").write_text("a,b\n1,2\n")
         return reader.read_table(Format.DELIMITED, tmp_path / "source", tmp_path / "tab")
 
-    return read_with
+    yield read_with
+    reader.end_reader()
 
 
 def test_a_crash_is_a_reason(read_with):
