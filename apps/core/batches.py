@@ -1,0 +1,89 @@
+"""Long work commits in short batches, and lets other writers and other threads in between them."""
+
+import sys
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+from typing import TypeVar
+
+from django.db import connection, transaction
+
+T = TypeVar("T")
+
+ROWS = 500
+# A writer that waits for SQLite's lock is not queued: it tries again every 100 ms, so a shorter gap can be missed.
+PAUSE_SECONDS = 0.11
+TURN_SECONDS = 0.3
+# A request gives up the GIL at every row that it reads, and then waits this long for a busy thread to give it back.
+SWITCH_SECONDS = 0.0001
+
+
+class LongJob:
+    """Paces one piece of long work. Get it from `long_job`."""
+
+    def __init__(self) -> None:
+        self.rows = ROWS
+        self._turn_began = self._last_commit = float("-inf")
+
+    def split(self, items: Iterable[T]) -> Iterator[list[T]]:
+        """Yields the items in lists of one batch each."""
+        remaining = iter(items)
+        while some := list(islice(remaining, self.rows)):
+            yield some
+
+    @contextmanager
+    def batch(self) -> Iterator[None]:
+        """Runs the block in a transaction, after a pause if this job has kept other writers out for a whole turn.
+
+        Inside another transaction it is only a savepoint, and never pauses.
+        """
+        if not connection.in_atomic_block and connection.vendor == "sqlite":
+            self._let_others_write()
+        try:
+            with transaction.atomic():
+                yield
+        finally:
+            self._last_commit = time.monotonic()
+
+    def _let_others_write(self) -> None:
+        now = time.monotonic()
+        owed = PAUSE_SECONDS - (now - self._last_commit)
+        if owed > 0:
+            if now - self._turn_began < TURN_SECONDS:
+                return
+            time.sleep(owed)
+        self._turn_began = time.monotonic()
+
+
+class _QuickSwitching:
+    """Shortens the interpreter's switch interval for as long as any thread is in the block."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._jobs = 0
+        self._usual = sys.getswitchinterval()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._jobs:
+                self._usual = sys.getswitchinterval()
+                sys.setswitchinterval(SWITCH_SECONDS)
+            self._jobs += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._jobs -= 1
+            if not self._jobs:
+                sys.setswitchinterval(self._usual)
+
+
+_quick_switching = _QuickSwitching()
+
+
+@contextmanager
+def long_job() -> Iterator[LongJob]:
+    """Wrap all of the work in it, also what only computes, so that the requests of the same process stay quick."""
+    with _quick_switching:
+        yield LongJob()
