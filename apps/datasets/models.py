@@ -90,6 +90,7 @@ class DatasetVersion(models.Model):
     released_at = models.DateTimeField(null=True)
 
     class Meta:
+        indexes = [models.Index(fields=["released_at", "dataset"], name="version_release_order")]
         constraints = [
             models.UniqueConstraint(fields=["dataset"], condition=Q(state="DRAFT"), name="version_one_draft"),
             models.UniqueConstraint(fields=["dataset", "major", "minor"], name="version_unique_number"),

@@ -86,6 +86,7 @@ class FileEntry(models.Model):
         indexes = [
             models.Index(fields=["dataset", "label", "id"], name="entry_listing"),
             models.Index("dataset", FolderKey("directory"), "label", name="entry_tree"),
+            models.Index(fields=["dataset", "position", "id"], name="entry_resource_order"),
         ]
         constraints = [
             models.UniqueConstraint(
