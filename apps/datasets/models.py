@@ -7,6 +7,7 @@ from apps.roles.models import Assignment
 from apps.tree.models import Node
 
 PARTICULARS = "particulars"  # their key in a version's extras; see apps/packages/amending.py
+HIDDEN = "hidden"  # the standing of a dataset that no door shows; see apps/datasets/hiding.py
 
 
 class License(models.Model):
@@ -37,6 +38,11 @@ class Standing(models.TextChoices):
     DELETED = "deleted"  # in the trash, from which it can be restored
 
 
+class ShownDatasets(models.Manager["Dataset"]):
+    def get_queryset(self) -> models.QuerySet["Dataset"]:
+        return super().get_queryset().exclude(standing=HIDDEN)
+
+
 class Dataset(Node):
     slug = models.CharField(max_length=100, unique=True)  # its name to portals' clients
     standing = models.CharField(max_length=10, choices=Standing, default=Standing.ACTIVE)
@@ -51,6 +57,9 @@ class Dataset(Node):
     citation_date_field = models.CharField(max_length=200, blank=True)
     embargo_citation_date = models.DateField(null=True)  # when the last of the first release's files opens
     revision = models.PositiveBigIntegerField(default=0)  # rises with every write; cached exports are keyed on it
+
+    objects = ShownDatasets()
+    including_hidden = models.Manager["Dataset"]()
 
     def __str__(self) -> str:
         return str(self.pid)
