@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Lower
@@ -12,6 +13,7 @@ from apps.community.models.reuses import REUSE_TOPICS, Reuse, ReuseType
 from apps.community.seen_datasets import seen_datasets, seen_unpublished
 from apps.core.errors import NotFound
 from apps.core.filters import applied, flag_filter, named_by, sort_filter
+from apps.core.prepared import prepared_lookup
 from apps.core.principal import GUEST, Principal
 from apps.core.text import as_uuid
 from apps.datasets.models import Dataset, Standing
@@ -51,6 +53,16 @@ def access_reuse(principal: Principal, reference: str) -> Reuse:
 
 def reuses_of_dataset(principal: Principal, dataset: Dataset) -> QuerySet[Reuse]:
     return visible_reuses(principal).filter(datasets=dataset)
+
+
+def is_reused(dataset: Dataset) -> bool:
+    """Whether any reuse names it, be that visible or not. Most datasets have none, and this is quick to ask."""
+    return bool(_first_reuse_of(dataset.pk))
+
+
+@prepared_lookup
+def _first_reuse_of(dataset_id: int) -> QuerySet[Any, int]:
+    return Reuse.datasets.through.objects.filter(dataset_id=dataset_id).values_list("reuse_id", flat=True)[:1]
 
 
 def reuses_of_organization(principal: Principal, organization: Dataverse) -> QuerySet[Reuse]:

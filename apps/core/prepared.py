@@ -14,6 +14,8 @@ from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import QuerySet
 from django.db.models import query as orm
 
+from apps.core.kept_plans import KeptPlan
+
 P = ParamSpec("P")
 Row = TypeVar("Row")
 
@@ -26,10 +28,25 @@ def prepared(build: Callable[P, "QuerySet[Any, Row]"]) -> Callable[P, list[Row]]
 
     They are positional, and are integers, texts, UUIDs or lists of those. The result is the rows.
     """
+    return _prepared(build, keeps_plan=False)
+
+
+def prepared_lookup(build: Callable[P, "QuerySet[Any, Row]"]) -> Callable[P, list[Row]]:
+    """Like `prepared`, for a query that finds a few rows by a key, so that one plan suits any arguments.
+
+    Outside a transaction, PostgreSQL keeps that plan too.
+    """
+    return _prepared(build, keeps_plan=True)
+
+
+def _prepared(build: Callable[P, "QuerySet[Any, Row]"], *, keeps_plan: bool) -> Callable[P, list[Row]]:
     statements: dict[tuple[object, ...], _Statement] = {}
+    by_types: dict[tuple[type, ...], _Statement] = {}  # a short cut to those that take no list
 
     @wraps(build)
     def run(*arguments: Any) -> list[Any]:
+        if statement := by_types.get(types := tuple(map(type, arguments))):
+            return statement.rows(arguments)
         listed = [(one, isinstance(one, Collection) and not isinstance(one, str)) for one in arguments]
         groups = [[*one] if is_list else [one] for one, is_list in listed]
         values = [value for group in groups for value in group]
@@ -40,7 +57,10 @@ def prepared(build: Callable[P, "QuerySet[Any, Row]"]) -> Callable[P, list[Row]]
             numbers = count(FIRST_STAND_IN)
             stand_ins = [[_stand_in(kind, next(numbers)) for kind in kinds] for kinds in shape]
             given = [group if is_list else group[0] for group, (_, is_list) in zip(stand_ins, listed, strict=True)]
-            statements[shape] = _Statement(build(*given), [one for group in stand_ins for one in group])  # type: ignore[call-arg, arg-type]
+            queryset = build(*given)  # type: ignore[call-arg, arg-type]
+            statements[shape] = _Statement(queryset, [one for group in stand_ins for one in group], keeps_plan)
+        if all(map(_is_plain, arguments)):
+            by_types[types] = statements[shape]
         return statements[shape].rows(values)
 
     return run  # type: ignore[return-value]
@@ -60,7 +80,7 @@ def _stand_in(kind: type, number: int) -> object:
 
 
 class _Statement:
-    def __init__(self, queryset: Any, stand_ins: Sequence[object]) -> None:
+    def __init__(self, queryset: Any, stand_ins: Sequence[object], keeps_plan: bool) -> None:
         compiler = queryset.query.get_compiler(DEFAULT_DB_ALIAS)
         self.native_uuids = compiler.connection.features.has_native_uuid_field
         self.sql, parameters = compiler.as_sql()
@@ -68,6 +88,8 @@ class _Statement:
         self.parameters = [(places.get(one) if _is_plain(one) else None, one) for one in parameters]
         if len({place for place, _ in self.parameters} - {None}) < len(places):
             raise TypeError(f"This query changes or drops an argument, so it cannot be prepared: {self.sql}")
+        on_postgresql = compiler.connection.vendor == "postgresql"
+        self.plan = KeptPlan(self.sql, len(parameters)) if keeps_plan and on_postgresql else None
         self.width = compiler.col_count
         self.converters = [*compiler.get_converters([column[0] for column in compiler.select[: self.width]]).items()]
         self.shaped = _shaper(queryset, compiler)
@@ -76,7 +98,10 @@ class _Statement:
         connection = connections[DEFAULT_DB_ALIAS]
         parameters = [one if place is None else self._for_database(values[place]) for place, one in self.parameters]
         with connection.cursor() as cursor:
-            cursor.execute(self.sql, parameters)
+            if self.plan and connection.autocommit:
+                self.plan.execute(cursor, parameters)
+            else:
+                cursor.execute(self.sql, parameters)
             rows = [list(row[: self.width]) for row in cursor.fetchall()]
         for row in rows:
             for at, (converters, expression) in self.converters:

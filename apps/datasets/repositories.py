@@ -10,7 +10,7 @@ from django.db.models import OuterRef, QuerySet, Subquery
 
 from apps.core.errors import Invalid, NotFound, quoted
 from apps.core.paging import read_in_batches
-from apps.core.prepared import prepared
+from apps.core.prepared import prepared_lookup
 from apps.core.principal import Principal, require_superuser
 from apps.core.site_settings import EXCLUDE_EMAIL
 from apps.datasets.models import Dataset, DatasetLock, DatasetVersion, State
@@ -34,13 +34,13 @@ def find_dataset(reference: int | Pid) -> Dataset:
     raise NotFound(f"Dataset with {'Persistent ID' if isinstance(reference, Pid) else 'ID'} {reference} not found.")
 
 
-@prepared
+@prepared_lookup
 def datasets_by_id(ids: Collection[int]) -> QuerySet[Dataset]:
     """With their drafts and newest releases."""
     return Dataset.objects.select_related("draft", "released").filter(pk__in=ids)
 
 
-@prepared
+@prepared_lookup
 def _with_pid(key: str) -> QuerySet[Dataset]:
     return Dataset.objects.select_related("draft", "released").filter(pid_key=key)
 

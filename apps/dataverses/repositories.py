@@ -9,7 +9,7 @@ from django_filters import FilterSet, TypedChoiceFilter
 
 from apps.core.errors import NotFound, quoted
 from apps.core.filters import flag_filter, moment_filter
-from apps.core.prepared import prepared
+from apps.core.prepared import prepared_lookup
 from apps.core.principal import Principal
 from apps.core.site_cache import site_cached
 from apps.core.site_settings import EXCLUDE_EMAIL
@@ -42,17 +42,17 @@ def find_dataverse(reference: str) -> Dataverse:
     return found[0]
 
 
-@prepared
+@prepared_lookup
 def dataverses_by_id(ids: Collection[int]) -> QuerySet[Dataverse]:
     return Dataverse.objects.filter(pk__in=ids)
 
 
-@prepared
+@prepared_lookup
 def _root() -> QuerySet[Dataverse]:
     return Dataverse.objects.filter(parent=None)
 
 
-@prepared
+@prepared_lookup
 def _with_alias(folded: str) -> QuerySet[Dataverse]:
     return Dataverse.objects.alias(folded=Lower("alias")).filter(folded=folded)
 

@@ -13,7 +13,7 @@ from django.utils import timezone
 from apps.core.filters import applied
 from apps.core.pages import file_page
 from apps.core.paging import EVERYTHING, SHORT_LIST, Page, read_in_batches
-from apps.core.prepared import prepared
+from apps.core.prepared import prepared_lookup
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.files.entries import entries_of
 from apps.files.media_types import friendly_type
@@ -127,12 +127,12 @@ def _rows(entries: QuerySet[FileEntry]) -> QuerySet[FileEntry, Row]:
     return entries.values_list("file__storage_key", *COLUMNS.values())
 
 
-@prepared
+@prepared_lookup
 def _rows_of_version(dataset_id: int, version_id: int) -> QuerySet[FileEntry, Row]:
     return _rows(entries_of(DatasetVersion(pk=version_id, dataset_id=dataset_id)).order_by("label", "pk"))
 
 
-@prepared
+@prepared_lookup
 def _rows_of_entries(ids: list[int]) -> QuerySet[FileEntry, Row]:
     return _rows(FileEntry.objects.filter(pk__in=ids).order_by("pk"))
 

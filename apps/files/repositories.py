@@ -7,7 +7,7 @@ from functools import cached_property
 from django.db.models import QuerySet
 
 from apps.core.errors import NotFound, NotPermitted
-from apps.core.prepared import prepared
+from apps.core.prepared import prepared_lookup
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset, DatasetVersion, State
 from apps.files.models import AccessRequest, DataFile, FileEntry
@@ -38,7 +38,7 @@ def find_files(file_ids: Collection[int]) -> dict[int, FileHistory]:
     return found
 
 
-@prepared
+@prepared_lookup
 def _entries_of_files(file_ids: Collection[int]) -> QuerySet[FileEntry]:
     return FileEntry.objects.filter(file_id__in=file_ids).select_related("file", "dataset").order_by("-pk")
 

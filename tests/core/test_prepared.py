@@ -1,9 +1,11 @@
 from uuid import uuid4
 
 import pytest
+from django.db import connection
 from django.db.models import F, Q
 
-from apps.core.prepared import LONGEST_LIST, prepared
+from apps.core import kept_plans
+from apps.core.prepared import LONGEST_LIST, prepared, prepared_lookup
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.tree.models import Node
 
@@ -66,3 +68,42 @@ def test_it_is_built_once_and_always_reads_the_database(admin, dataset):
 def test_what_cannot_be_prepared_is_an_error_and_no_wrong_answer(db, build):
     with pytest.raises(TypeError, match="prepared"):
         prepared(build)("tides")
+
+
+@pytest.fixture
+def lookup(db, monkeypatch):
+    """Gives a lookup that runs outside the test's transaction, and a function that runs SQL in the same session."""
+    if connection.vendor != "postgresql":
+        pytest.skip("Only PostgreSQL keeps plans.")
+    apart = connection.copy()
+    monkeypatch.setattr("apps.core.prepared.connections", {"default": apart})
+
+    def run_sql(sql):
+        with apart.cursor() as cursor:
+            cursor.execute(sql)
+            return cursor.description and cursor.fetchall()
+
+    yield prepared_lookup(roots), run_sql
+    apart.close()
+
+
+def roots(uuid, pks):
+    return Node.objects.annotate(rest=F("pk") % 7).filter(Q(uuid=uuid) | Q(pk__in=pks), path__contains="/")
+
+
+def test_a_lookup_keeps_its_plan_for_a_while_and_gives_what_the_queryset_does(lookup, monkeypatch):
+    (find, run_sql), root = lookup, Node.objects.get()
+    for given in [(root.uuid, [0]), (uuid4(), [root.pk]), (uuid4(), [10**18]), (uuid4(), [10**30])] * 3:
+        assert [*map(state, find(*given))] == [*map(state, roots(*given))]
+    uses = "SELECT generic_plans + custom_plans FROM pg_prepared_statements"
+    assert run_sql(uses) == [(9,)]
+    monkeypatch.setattr(kept_plans, "PLAN_SECONDS", 0)
+    assert (find(root.uuid, [0]), run_sql(uses)) == ([root], [(1,)])
+
+
+def test_a_lookup_answers_when_its_session_is_exchanged_as_by_a_pooler(lookup):
+    (find, run_sql), root = lookup, Node.objects.get()
+    for exchange in (lambda: run_sql("DEALLOCATE ALL"), kept_plans._prepared_at.clear):
+        assert find(root.uuid, [0]) == [root]
+        exchange()
+        assert [find(root.uuid, [0]) for _ in range(2)] == [[root]] * 2

@@ -8,7 +8,7 @@ from django.db.models import F, QuerySet
 
 from apps.community.models.topics import Subtopic, Topic, TopicMember
 from apps.core.errors import NotFound
-from apps.core.prepared import prepared
+from apps.core.prepared import prepared_lookup
 from apps.core.principal import Principal, require_signed_in
 from apps.core.text import as_uuid
 from apps.datasets.models import Dataset
@@ -62,7 +62,7 @@ def topics_of(datasets: Iterable[Dataset]) -> dict[int, list[Topic]]:
     return found
 
 
-@prepared
+@prepared_lookup
 def _topics_holding(dataset_ids: list[int]) -> QuerySet[Any]:
     return active_topics().filter(datasets__in=dataset_ids).annotate(held=F("datasets")).order_by("name")
 
