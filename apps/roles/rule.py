@@ -14,6 +14,7 @@ from typing import TypeVar
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from apps.core.errors import NotPermitted
+from apps.core.filters import among
 from apps.core.prepared import prepared
 from apps.core.principal import Principal
 from apps.groups.membership import assignees_of
@@ -144,9 +145,13 @@ def ids_holding(principal: Principal, permission: Permission, nodes: Sequence[No
     """The rule for many nodes, in a fixed number of queries."""
     if principal.is_superuser:
         return {node.pk for node in nodes}
+    if not nodes:
+        return set()
+    governing = governing_ids_of(nodes)
     granting = _granting(assignments_of(principal), permission & _ceiling(principal))
-    granted = set(granting.values_list("node_id", flat=True))
-    return {pk for pk, governing in governing_ids_of(nodes).items() if not granted.isdisjoint(governing)}
+    involved = among([*{pk for above in governing.values() for pk in above}])
+    granted = set(granting.filter(node_id__in=involved).values_list("node_id", flat=True))
+    return {pk for pk, above in governing.items() if not granted.isdisjoint(above)}
 
 
 def _granting(assignments: QuerySet[Assignment], permission: Permission) -> QuerySet[Assignment]:
