@@ -9,7 +9,10 @@ from typing import Any
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
+from apps.core.sqlite import Connection
+
 SQLITE_OPTIONS = {
+    "factory": Connection,
     # A transaction takes the write lock when it begins, so that it waits for its turn instead of failing midway.
     "transaction_mode": "IMMEDIATE",
     "timeout": 60,

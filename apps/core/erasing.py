@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from django.core.files.storage import default_storage
 from django.db import transaction
 
+from apps.core.disk import make_room_to_delete
 from apps.core.errors import Unavailable
 from apps.core.exclusion import one_at_a_time
 from apps.core.models import Erasure
@@ -22,6 +23,7 @@ def erase_on_commit(keys: Iterable[str]) -> None:
         erase(unused)
 
     if unused:
+        make_room_to_delete()
         Erasure.objects.bulk_create(Erasure(key=key) for key in unused)
         transaction.on_commit(erase_them, robust=True)
 

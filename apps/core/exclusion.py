@@ -4,9 +4,14 @@ import fcntl
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 
 from django.conf import settings
 from django.db import Error, connection
+
+from apps.core.poolers import require_own_session
+
+_require_own_session_once = cache(require_own_session)
 
 
 @contextmanager
@@ -29,6 +34,7 @@ def _file_lock(name: str, wait: bool) -> Iterator[bool]:
 
 @contextmanager
 def _advisory_lock(name: str, wait: bool) -> Iterator[bool]:
+    _require_own_session_once()
     key = zlib.crc32(f"dataverse-py {name}".encode())
     with connection.cursor() as cursor:
         cursor.execute("SELECT true, pg_advisory_lock(%s)" if wait else "SELECT pg_try_advisory_lock(%s)", [key])

@@ -1,6 +1,5 @@
 """Holds incoming bytes in a temporary file, with their checksums, until they are stored or dropped."""
 
-import errno
 import hashlib
 import os
 import tempfile
@@ -12,8 +11,18 @@ from typing import Self
 from django.conf import settings
 from django.core.files import File
 
+from apps.core.disk import FULL_DISK_ERRORS, has_room
 from apps.core.errors import StorageFull, TooLarge
 from apps.core.site_settings import MAX_UPLOAD_BYTES
+
+NO_ROOM = "The server has no room for this file. Nothing was added."
+SMALL_BODY_BYTES = 64 * 1024
+
+
+def require_room_for_body(length: int) -> None:
+    """Refuse an upload by its Content-Length. A small body passes: it may be a form that asks for a deletion."""
+    if length > SMALL_BODY_BYTES and not has_room(length):
+        raise StorageFull(NO_ROOM)
 
 
 @contextmanager
@@ -21,8 +30,8 @@ def reporting_full_disk() -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            raise StorageFull("The server has no room for this file. Nothing was added.") from error
+        if error.errno in FULL_DISK_ERRORS:
+            raise StorageFull(NO_ROOM) from error
         raise
 
 
@@ -56,6 +65,8 @@ class StagedFile(File):  # type: ignore[type-arg]
         self.size += len(piece)
         if self.size > self._most:
             raise TooLarge(f"A file may be at most {self._most:,} bytes ({MAX_UPLOAD_BYTES.name}).")
+        if not has_room(len(piece)):
+            raise StorageFull(NO_ROOM)
         self._md5.update(piece)
         self._sha256.update(piece)
         with reporting_full_disk():

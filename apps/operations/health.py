@@ -7,28 +7,30 @@ from django.utils.crypto import constant_time_compare
 from django.views.decorators.http import require_safe
 
 from apps.core.errors import quoted
-from apps.core.site_cache import site_revision
-from apps.operations.readiness import CHECKS, OK, verdicts
+from apps.core.site_cache import refresh_site
+from apps.operations.probing import Stalled, probe
+from apps.operations.readiness import CHECKS, OK, ROOM, SECONDS, verdicts, warnings
 
 
 @require_safe
 def healthz(request: HttpRequest) -> JsonResponse:
     try:
-        site_revision()
-    except Error:
+        probe(refresh_site, SECONDS)
+    except (Error, Stalled):
         return _failure(503, "The database does not answer.")
     return JsonResponse({"status": "OK"})
 
 
 @require_safe
 def readyz(request: HttpRequest) -> JsonResponse:
-    excluded = request.GET.getlist("exclude")
-    if unknown := [name for name in excluded if name not in CHECKS]:
-        return _failure(400, f"There is no check {quoted(unknown[0])} to exclude. There are: {', '.join(CHECKS)}.")
+    excluded, known = request.GET.getlist("exclude"), [*CHECKS, ROOM]
+    if unknown := [name for name in excluded if name not in known]:
+        return _failure(400, f"There is no check {quoted(unknown[0])} to exclude. There are: {', '.join(known)}.")
     checks = verdicts(excluded)
+    beside = {"warnings": amiss} if (amiss := warnings()) else {}
     if failed := [name for name, verdict in checks.items() if verdict != OK]:
-        return _failure(503, f"Not ready: {', '.join(failed)}.", checks=checks)
-    return JsonResponse({"status": "OK", "checks": checks})
+        return _failure(503, f"Not ready: {', '.join(failed)}.", checks=checks, **beside)
+    return JsonResponse({"status": "OK", "checks": checks, **beside})
 
 
 @require_safe

@@ -10,6 +10,7 @@ from functools import partial
 from django.db.models import Q
 from django_tasks_db.models import DBTaskResult
 
+from apps.core.disk import refill_reserve
 from apps.core.mail import deliver
 from apps.dois.tasks import send_dois
 from apps.operations import upkeep
@@ -33,7 +34,7 @@ class Lane:
 
 def all_lanes() -> list[Lane]:
     return [
-        Lane("leases", {recover_abandoned_tasks: 5}),
+        Lane("housekeeping", {recover_abandoned_tasks: 5, refill_reserve: 5}),
         Lane("mail", pick_task=partial(_oldest, MAIL)),
         Lane("DOIs", upkeep.DOI_CHORES, partial(_oldest, DOIS)),
         Lane("indexing", upkeep.INDEX_CHORES),

@@ -12,6 +12,7 @@ from django.db import connection
 from django.utils.crypto import salted_hmac
 
 from apps.core.errors import Refused
+from apps.core.poolers import require_own_session
 
 NAME = "dataverse-py"
 OTHERS = """
@@ -37,6 +38,7 @@ def join_peers() -> None:
     shared = _shared()
     connection.settings_dict["OPTIONS"]["application_name"] = " ".join([NAME, *(one.mark for one in shared)])
     connection.close()
+    require_own_session()
     with connection.cursor() as cursor:
         cursor.execute(OTHERS, [f"{NAME} %"])
         others = [name.split()[1:] for (name,) in cursor.fetchall()]

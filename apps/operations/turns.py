@@ -10,6 +10,7 @@ from django.db.models.fields.json import KT
 from django.db.models.functions import Cast, Coalesce, RowNumber
 from django_tasks_db.models import DBTaskResult
 
+from apps.core.disk import has_room
 from apps.files.models import DataFile
 from apps.operations.queue import Job
 from apps.tabular.tasks import describe_table
@@ -30,6 +31,8 @@ class TableTurns:
         self._turns = count(1)
 
     def __call__(self) -> Job | None:
+        if not has_room():  # reading it would fail for good, or take the room that deletions need
+            return None
         if self._plan_expires <= time.monotonic() or not self._planned:
             self._plan()
         while self._planned:

@@ -12,7 +12,7 @@ from rest_framework.request import Request
 
 from apps.core.errors import Invalid, TooLarge, quoted
 from apps.core.site_settings import MAX_UPLOAD_BYTES
-from apps.files.staging import StagedFile
+from apps.files.staging import StagedFile, require_room_for_body
 from apps.files.storage import PIECE_BYTES
 from apps.native_api.protocol.bodies import declared_length
 from apps.sword_api.errors import ChecksumMismatch, WrongContent
@@ -35,6 +35,7 @@ def read_package(request: Request) -> Iterator[Package]:
         raise WrongContent("Send the file itself as the body, as `curl --data-binary @data.zip` does.")
     if declared_length(request) > MAX_UPLOAD_BYTES():
         raise TooLarge(f"A file may be at most {MAX_UPLOAD_BYTES():,} bytes ({MAX_UPLOAD_BYTES.name}).")
+    require_room_for_body(declared_length(request))
     if packaging == SIMPLE_ZIP and not name.lower().endswith(".zip"):
         name += ".zip"
     with StagedFile.of(name, iter(partial(request.read, PIECE_BYTES), b"")) as staged:

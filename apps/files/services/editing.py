@@ -6,6 +6,7 @@ from datetime import datetime
 from django.core.files.storage import default_storage
 from django.db import IntegrityError, transaction
 
+from apps.core.disk import make_room_to_delete
 from apps.core.errors import Invalid, quoted
 from apps.core.events import Verb, record_event
 from apps.core.principal import Principal
@@ -79,6 +80,7 @@ def restrict_files(principal: Principal, dataset: Dataset, file_ids: Sequence[in
 def delete_files(principal: Principal, dataset: Dataset, file_ids: Sequence[int]) -> None:
     """All or none. Released versions keep theirs."""
     require(principal, Permission.EDIT_DATASET, on=dataset)
+    make_room_to_delete()
     dataset = lock_for_edit(principal, dataset)
     draft = open_draft(dataset)
     for file_id in dict.fromkeys(file_ids):

@@ -2,8 +2,11 @@
 
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
+from pathlib import Path
 
+from django.conf import settings
 from django.db import Error as DatabaseError
 from django.http import HttpRequest
 from prometheus_client import CollectorRegistry, Counter, Histogram, Metric, generate_latest
@@ -11,10 +14,13 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
 
+from apps.core.disk import free_bytes
+from apps.core.errors import StorageFull
 from apps.operations.monitoring.backlogs import index_backlog, task_backlog
 from apps.operations.monitoring.folder import VARIABLE
 
 METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"}
+NEW_SERIES_BYTES = 2**19
 
 _in_this_process = CollectorRegistry()
 REQUESTS = Counter(
@@ -31,13 +37,17 @@ LATENCY = Histogram(
 
 
 def measure_request(request: HttpRequest, route: str, status: int, seconds: float) -> None:
-    requests, latency = _series(request.method if request.method in METHODS else "other", route, status)
-    requests.inc()
-    latency.observe(seconds)
+    with suppress(StorageFull):
+        requests, latency = _series(request.method if request.method in METHODS else "other", route, status)
+        requests.inc()
+        latency.observe(seconds)
 
 
 @cache
 def _series(method: str, route: str, status: int) -> tuple[Counter, Histogram]:
+    # A new series is written to a mapped file, and on a full disk that kills the process with SIGBUS.
+    if VARIABLE in os.environ and free_bytes(Path(os.environ[VARIABLE])) < NEW_SERIES_BYTES:
+        raise StorageFull
     return REQUESTS.labels(method, route, status), LATENCY.labels(route, f"{status // 100}xx")
 
 
@@ -49,6 +59,7 @@ def exposition() -> bytes:
 class Backlogs(Collector):
     def collect(self) -> Iterator[Metric]:
         """An outage of the database is when the other metrics are wanted most, so it does not fail the scrape."""
+        yield GaugeMetricFamily("dataverse_disk_free_bytes", "Room in the home folder.", free_bytes(settings.HOME))
         try:
             tasks, index = task_backlog(), index_backlog()
         except DatabaseError:
