@@ -1,5 +1,6 @@
 """The version-range model: which entries a version holds, and what a draft has done to them."""
 
+from collections.abc import Sequence
 from datetime import date
 
 from django.db.models import Q, QuerySet
@@ -39,10 +40,18 @@ def last_embargo_end(dataset: Dataset) -> date | None:
 
 def open_entry(dataset: Dataset, file_id: int) -> FileEntry:
     """The file's entry in the locked dataset's newest version."""
-    entry = FileEntry.objects.select_related("file").filter(file_id=file_id, removed_in=None).first()
-    if entry is None or entry.dataset_id != dataset.pk:
-        raise Invalid(f"File {file_id} is not in the dataset's latest version. It may have been replaced or deleted.")
-    return entry
+    return open_entries(dataset, [file_id])[0]
+
+
+def open_entries(dataset: Dataset, file_ids: Sequence[int]) -> list[FileEntry]:
+    """Like `open_entry` for each, in one query. A file that is named again counts as gone."""
+    entries = FileEntry.objects.select_related("file").filter(file_id__in=file_ids, removed_in=None)
+    found = {entry.file_id: entry for entry in entries if entry.dataset_id == dataset.pk}
+    try:
+        return [found.pop(file_id) for file_id in file_ids]
+    except KeyError as error:
+        problem = f"File {error} is not in the dataset's latest version. It may have been replaced or deleted."
+        raise Invalid(problem) from None
 
 
 def own_entry(draft: DatasetVersion, entry: FileEntry) -> FileEntry:
@@ -58,13 +67,20 @@ def own_entry(draft: DatasetVersion, entry: FileEntry) -> FileEntry:
 
 def remove_entry(draft: DatasetVersion, entry: FileEntry) -> None:
     """Take the file out of the draft. One that no other version holds is erased."""
-    if entry.file.first_version_id == draft.pk:
-        erase_files(DataFile.objects.filter(pk=entry.file_id))
-    elif entry.added_in_id == draft.pk:
-        entry.delete()
-    else:
-        FileEntry.objects.filter(pk=entry.pk).update(removed_in=draft)
-    draft.file_count -= 1
+    remove_entries(draft, [entry])
+
+
+def remove_entries(draft: DatasetVersion, entries: Sequence[FileEntry]) -> None:
+    """Like `remove_entry` for each, in few queries."""
+    unreleased = {entry.file_id for entry in entries if entry.file.first_version_id == draft.pk}
+    kept = [entry for entry in entries if entry.file_id not in unreleased]
+    if unreleased:
+        erase_files(DataFile.objects.filter(pk__in=unreleased))
+    if reopened := [entry.pk for entry in kept if entry.added_in_id == draft.pk]:
+        FileEntry.objects.filter(pk__in=reopened).delete()
+    if released := [entry.pk for entry in kept if entry.added_in_id != draft.pk]:
+        FileEntry.objects.filter(pk__in=released).update(removed_in=draft)
+    draft.file_count -= len(entries)
 
 
 def undo_draft_changes(draft: DatasetVersion) -> None:

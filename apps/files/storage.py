@@ -3,7 +3,7 @@
 import logging
 import os
 import uuid
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,15 +29,23 @@ class DurableDiskStorage(FileSystemStorage):
     """When `save` returns, the file and the folders that lead to it would survive a power cut."""
 
     def _save(self, name: str, content: Any) -> str:
-        saved: str = super()._save(name, content)  # type: ignore[misc]
-        path = Path(self.path(saved))
-        for written in (path, *path.parents[: len(Path(saved).parts)]):
-            descriptor = os.open(written, os.O_RDONLY)
+        saved = self.save_unsynced(name, content)
+        self.sync([saved])
+        return saved
+
+    def save_unsynced(self, name: str, content: Any) -> str:
+        """Saves a file that is not durable until `sync` has been called for it."""
+        return str(super()._save(name, content))  # type: ignore[misc]
+
+    def sync(self, names: Sequence[str]) -> None:
+        """Forces the files to disk, and then each folder that leads to them, once."""
+        folders = {folder for name in names for folder in Path(name).parents}
+        for name in (*names, *folders):
+            descriptor = os.open(Path(self.location, name), os.O_RDONLY)
             try:
                 os.fsync(descriptor)
             finally:
                 os.close(descriptor)
-        return saved
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,11 +76,28 @@ def new_key() -> str:
 
 
 def store(staged: StagedFile, label: str) -> StoredBytes:
+    return _store(staged, label, default_storage.save)
+
+
+def store_all(files: Iterable[StagedFile]) -> list[StoredBytes]:
+    """Stores and closes the files: all of them, or none. On disk they are synced together, at the end."""
+    disk = default_storage if isinstance(default_storage, DurableDiskStorage) else None
+    stored: list[StoredBytes] = []
+    with discarded_on_error(one.key for one in stored), reporting_full_disk():
+        for staged in files:
+            with staged:
+                stored.append(_store(staged, staged.name, disk.save_unsynced if disk else default_storage.save))
+        if disk:
+            disk.sync([one.key for one in stored])
+    return stored
+
+
+def _store(staged: StagedFile, label: str, save: Callable[[str, StagedFile], str]) -> StoredBytes:
     content_type, key = detect_type(label, staged.read(HEAD_BYTES), staged.declared_type), new_key()
     staged.seek(0)
     with discarded_on_error([key]), reporting_full_disk():
         expect(key)
-        key = default_storage.save(key, staged)
+        key = save(key, staged)
     return StoredBytes(key=key, size=staged.size, md5=staged.md5, sha256=staged.sha256, content_type=content_type)
 
 

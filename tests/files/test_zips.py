@@ -164,7 +164,7 @@ def test_random_damage_is_refused_or_harmless_to_the_bytes(admin, dataset):
 
 
 def test_a_disk_that_fills_midway_leaves_nothing_behind(refused, monkeypatch):
-    save, saved = storage.DurableDiskStorage._save, []
+    save, saved = storage.DurableDiskStorage.save_unsynced, []
 
     def save_two(self, name, content):
         if len(saved) == 2:
@@ -172,7 +172,7 @@ def test_a_disk_that_fills_midway_leaves_nothing_behind(refused, monkeypatch):
         saved.append(save(self, name, content))
         return saved[-1]
 
-    monkeypatch.setattr(storage.DurableDiskStorage, "_save", save_two)
+    monkeypatch.setattr(storage.DurableDiskStorage, "save_unsynced", save_two)
     assert "no room" in refused(zip_of(MEMBERS), 507)
 
 

@@ -1,17 +1,19 @@
 """Use cases that add files to a dataset's draft, as new ones or in place of others.
 
-The bytes are durable before the rows commit, and the dataset is locked only for the rows.
+The bytes are durable before the rows commit, and the dataset is locked only for the rows. They are built beforehand
+and inserted in bulk, so that the one commit that shows the files of a whole zip is short.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from functools import cache
-from itertools import islice
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from apps.core.arrivals import arrive_on_commit
+from apps.core.batches import long_job
 from apps.core.errors import Invalid, NotPermitted
 from apps.core.events import Verb, record_event
 from apps.core.prepared import prepared
@@ -19,17 +21,17 @@ from apps.core.principal import Principal, require_signed_in
 from apps.datasets.drafts import lock_for_edit, open_draft, save_draft
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.files.details import DESCRIBED, FileDetails
-from apps.files.entries import open_entry, remove_entry
+from apps.files.entries import open_entries, remove_entries
 from apps.files.models import DataFile, FileEntry
-from apps.files.naming import numbered
+from apps.files.namesakes import number_namesakes
 from apps.files.records import records_of
 from apps.files.staging import StagedFile
-from apps.files.storage import StoredBytes, discarded_on_error, store
-from apps.files.unpacking import zip_members
+from apps.files.storage import StoredBytes, discarded_on_error, store, store_all
+from apps.files.unpacking import Member, zip_members
 from apps.roles.permissions import Permission
 from apps.roles.rule import holds
 from apps.tabular.services import queue_descriptions
-from apps.tree.bulk import insert_nodes
+from apps.tree.bulk import insert_nodes, insert_rows
 from apps.tree.models import Kind
 from exporters.records import FileRecord
 
@@ -65,73 +67,119 @@ def add_upload(
     replaces: int | None = None,
 ) -> Added:
     """A zip is unpacked with its folders, all or nothing. As a replacement, only one that holds one file is."""
-    require_uploader(principal, dataset)
     details = details.cleaned(default_label=staged.name)
-    members = zip_members(staged) if unzip and str(details.label).lower().endswith(".zip") else []
-    deposits: list[Deposit] = []
-    keys = (deposit.stored.key for deposit in deposits)
-    with discarded_on_error(keys):
+    is_zip = unzip and str(details.label).lower().endswith(".zip")
+    if is_zip:  # also before the long work. Every upload is authorized at its commit.
+        require_uploader(principal, dataset)
+    with long_job() if is_zip else nullcontext():
+        members = zip_members(staged) if is_zip else []
         if not members or (replaces and len(members) > 1):
             staged.seek(0)
-            deposits.append(Deposit(store(staged, str(details.label)), details, replaces))
+            deposits = [Deposit(store(staged, str(details.label)), details, replaces)]
         else:
-            for member in members:
-                directory = "/".join(filter(None, [details.directory, member.directory])) or details.directory
-                own = replace(details, label=member.label, directory=directory).cleaned()
-                with member.stage() as unpacked:
-                    deposits.append(Deposit(store(unpacked, member.label), own, replaces))
-    with transaction.atomic(), discarded_on_error(keys):
-        return register_deposits(principal, dataset, deposits)
+            deposits = _unpack(members, details, replaces)
+        return commit_deposits(principal, dataset, deposits)
 
 
-def register_deposits(principal: Principal, dataset: Dataset, deposits: Sequence[Deposit]) -> Added:
+def _unpack(members: Sequence[Member], details: FileDetails, replaces: int | None) -> list[Deposit]:
+    described = []
+    for member in members:
+        directory = "/".join(filter(None, [details.directory, member.directory])) or details.directory
+        described.append(replace(details, label=member.label, directory=directory).cleaned())
+    stored = store_all(member.stage() for member in members)
+    return [Deposit(one, own, replaces) for one, own in zip(stored, described, strict=True)]
+
+
+def commit_deposits(
+    principal: Principal,
+    dataset: Dataset,
+    deposits: Sequence[Deposit],
+    *,
+    once_locked: Callable[[], None] | None = None,
+) -> Added:
+    """Adds the files in one transaction, or discards their bytes. `once_locked` runs in it, and may refuse."""
+    entries = _new_entries(principal, deposits)
+    with transaction.atomic(), discarded_on_error(deposit.stored.key for deposit in deposits):
+        dataset = lock_for_edit(principal, dataset)
+        require_uploader(principal, dataset)  # here, because storing the bytes may have taken long
+        if once_locked:
+            once_locked()
+        if not deposits:
+            return Added(0, [], [])
+        draft, same_content_as = _register(principal, dataset, deposits, entries)
+        # The rows are read now: once the lock is gone, the draft may be too.
+        records = records_of(dataset, entries)
+    return Added(draft.pk, list(records), same_content_as)
+
+
+def register_deposits(principal: Principal, dataset: Dataset, deposits: Sequence[Deposit]) -> None:
     """For a use case that has authorized it, within its transaction."""
-    dataset = lock_for_edit(principal, dataset)
-    draft = open_draft(dataset)
-    entries = [_new_entry(principal, dataset, draft, deposit) for deposit in deposits]
-    files = [entry.file for entry in entries]
+    _register(principal, lock_for_edit(principal, dataset), deposits, _new_entries(principal, deposits))
+
+
+def _register(
+    principal: Principal, dataset: Dataset, deposits: Sequence[Deposit], entries: list[FileEntry]
+) -> tuple[DatasetVersion, list[str]]:
+    """Returns the locked dataset's draft, and the labels of some of its files that had the same bytes already."""
+    draft, files = open_draft(dataset), [entry.file for entry in entries]
+    for file in files:
+        file.place_under(dataset)
+        file.owner_id, file.first_version_id = dataset.pk, draft.pk
+    replaced = _replace_files(dataset, draft, deposits, entries)
     same_content_as = _labels_of_twins(dataset.pk, {file.md5 for file in files})
-    _number_namesakes(dataset, entries)
+    number_namesakes(dataset, entries)
     insert_nodes(files)
     arrive_on_commit(file.storage_key for file in files)
-    for entry in entries:
-        entry.position = entry.position or entry.file.pk
-    FileEntry.objects.bulk_create(entries)
+    for entry, file in zip(entries, files, strict=True):
+        entry.dataset_id, entry.added_in_id, entry.file_id = dataset.pk, draft.pk, file.pk
+        entry.position = entry.position or file.pk
+    insert_rows(entries)
     queue_descriptions(file for file, one in zip(files, deposits, strict=True) if one.details.tab_ingest is not False)
     draft.file_count += len(entries)
     save_draft(draft)
-    replaced = [deposit.replaces for deposit in deposits if deposit.replaces]
     record_event(principal, Verb.FILES_ADDED, dataset, files=[file.pk for file in files], replaced=replaced)
-    # Read now: once the lock is gone, the draft may be too.
-    return Added(draft.pk, list(records_of(dataset, entries)), same_content_as)
+    return draft, same_content_as
 
 
 @prepared
 def _labels_of_twins(dataset_id: int, md5s: set[str]) -> QuerySet[DataFile, str]:
-    twins = DataFile.objects.filter(owner_id=dataset_id, md5__in=md5s, entries__removed_in=None)
+    twins = DataFile.objects.filter(owner_id=dataset_id, md5__in=md5s, entries__removed_in=None, entries__isnull=False)
     return twins.values_list("entries__label", flat=True)[:5]
 
 
-def _new_entry(principal: Principal, dataset: Dataset, draft: DatasetVersion, deposit: Deposit) -> FileEntry:
-    stored = deposit.stored
-    file = DataFile(
-        kind=Kind.FILE,
-        creator_id=principal.user_id,
-        owner=dataset,
-        storage_key=stored.key,
-        url=stored.url,
-        size=stored.size,
-        md5=stored.md5,
-        sha256=stored.sha256,
-        content_type=stored.content_type,
-        first_version=draft,
-    )
-    file.place_under(dataset)
-    entry = FileEntry(dataset=dataset, file=file, added_in=draft)
-    if deposit.replaces is not None:
-        _succeed(entry, open_entry(dataset, deposit.replaces), draft)
-    deposit.details.write_to(entry)
-    return entry
+def _new_entries(principal: Principal, deposits: Sequence[Deposit]) -> list[FileEntry]:
+    """Builds an unsaved entry and file for each, which have no dataset yet."""
+    entries, now = [], timezone.now()
+    for deposit in deposits:
+        stored = deposit.stored
+        file = DataFile(
+            kind=Kind.FILE.value,
+            creator_id=principal.user_id,
+            created_at=now,
+            storage_key=stored.key,
+            url=stored.url,
+            size=stored.size,
+            md5=stored.md5,
+            sha256=stored.sha256,
+            content_type=stored.content_type,
+        )
+        entries.append(entry := FileEntry(file=file, updated_at=now))
+        deposit.details.write_to(entry)
+    return entries
+
+
+def _replace_files(
+    dataset: Dataset, draft: DatasetVersion, deposits: Sequence[Deposit], entries: Sequence[FileEntry]
+) -> list[int]:
+    """Takes the files that the deposits replace out of the draft, and returns their ids."""
+    replaced = [deposit.replaces for deposit in deposits if deposit.replaces is not None]
+    olds = open_entries(dataset, replaced)
+    successors = (pair for pair in zip(deposits, entries, strict=True) if pair[0].replaces is not None)
+    for (deposit, entry), old in zip(successors, olds, strict=True):
+        _succeed(entry, old, draft)
+        deposit.details.write_to(entry)
+    remove_entries(draft, olds)
+    return replaced
 
 
 def _succeed(entry: FileEntry, old: FileEntry, draft: DatasetVersion) -> None:
@@ -147,25 +195,3 @@ def _succeed(entry: FileEntry, old: FileEntry, draft: DatasetVersion) -> None:
         file.previous_file_id, file.root_file_id = before.previous_file_id, before.root_file_id
     else:
         file.previous_file_id, file.root_file_id = before.pk, before.root_file_id or before.pk
-    remove_entry(draft, old)
-
-
-def _number_namesakes(dataset: Dataset, entries: Sequence[FileEntry]) -> None:
-    def in_use(labels: set[str], directories: set[str]) -> set[tuple[str, str]]:
-        named = FileEntry.objects.filter(dataset=dataset, removed_in=None, label__in=labels)
-        # One folder narrows the index; many, times many labels, would make the look-ups explode.
-        named = named.filter(directory__in=directories) if len(directories) == 1 else named
-        return set(named.values_list("directory", "label"))
-
-    @cache  # namesakes share one search, which would otherwise start over for each
-    def free_labels(directory: str, label: str) -> Iterator[str]:
-        untried = (other for other in numbered(label) if (directory, other) not in taken)
-        while batch := list(islice(untried, 100)):
-            taken.update(in_use(set(batch), {directory}))
-            yield from (other for other in batch if (directory, other) not in taken)
-
-    taken = in_use({entry.label for entry in entries}, {entry.directory for entry in entries})
-    for entry in entries:
-        if (entry.directory, entry.label) in taken:
-            entry.label = next(free_labels(entry.directory, entry.label))
-        taken.add((entry.directory, entry.label))

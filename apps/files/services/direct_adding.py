@@ -5,17 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from django.db import transaction
-
 from apps.core.arrivals import expect
+from apps.core.batches import long_job
 from apps.core.errors import Invalid, quoted
 from apps.core.principal import Principal
-from apps.datasets.drafts import lock_for_edit
 from apps.datasets.models import Dataset
 from apps.files.details import FileDetails
-from apps.files.entries import open_entry
+from apps.files.entries import open_entries
 from apps.files.models import DataFile, UploadTicket
-from apps.files.services.adding import Added, Deposit, register_deposits, require_uploader
+from apps.files.services.adding import Added, Deposit, commit_deposits, require_uploader
 from apps.files.services.upload_tickets import direct_bucket, own_tickets
 from apps.files.storage import StoredBytes, discard, discarded_on_error, new_key
 from apps.files.verifying import Arrival, Checksum, take_over
@@ -48,7 +46,9 @@ def add_direct_uploads(
         if times > 1:
             raise Invalid(f"The storageIdentifier {quoted(identifier, 120)} is named more than once.")
     tickets, store = own_tickets(principal, identifiers, dataset), direct_bucket(dataset)
-    olds = [None if upload.replaces is None else open_entry(dataset, upload.replaces).file for upload in uploads]
+    replaced = list(dict.fromkeys(upload.replaces for upload in uploads if upload.replaces is not None))
+    files: dict[int | None, DataFile] = {entry.file_id: entry.file for entry in open_entries(dataset, replaced)}
+    olds = [files.get(upload.replaces) for upload in uploads]
     details = [upload.details.cleaned() for upload in uploads]
     arrivals = list(map(_arrival, uploads, details, tickets, olds))
     keys = [arrival.key for arrival in arrivals]
@@ -56,17 +56,16 @@ def add_direct_uploads(
         for key in keys:
             expect(key)
         taken = store.each(partial(take_over, store), arrivals)
-    deposits, spare, unchanged = [], [ticket.key for ticket in tickets], set()
+    deposits, spare, unchanged = [], [], set()
     for upload, own, old, stored in zip(uploads, details, olds, taken, strict=True):
         if skip_unchanged and _is_same(old, stored):
             unchanged.add(upload.identifier)
             spare.append(stored.key)
         else:
             deposits.append(Deposit(stored, own, upload.replaces))
-    with transaction.atomic(), discarded_on_error(keys):
-        _use_up(principal, dataset, tickets)
-        added = register_deposits(principal, dataset, deposits) if deposits else Added(0, [], [])
-    discard(spare)
+    with long_job(), discarded_on_error(spare):
+        added = commit_deposits(principal, dataset, deposits, once_locked=partial(_use_up, tickets))
+    discard([*spare, *(ticket.key for ticket in tickets)])
     return Registered(added, unchanged)
 
 
@@ -86,8 +85,7 @@ def _is_same(old: DataFile | None, stored: StoredBytes) -> bool:
     return old is not None and (old.md5, old.size) == (stored.md5, stored.size)
 
 
-def _use_up(principal: Principal, dataset: Dataset, tickets: Sequence[UploadTicket]) -> None:
-    lock_for_edit(principal, dataset)  # first, as every write does, so that two of them cannot deadlock
+def _use_up(tickets: Sequence[UploadTicket]) -> None:
     deleted, _ = UploadTicket.objects.filter(pk__in=[ticket.pk for ticket in tickets]).delete()
     if deleted != len(tickets):
         raise Invalid("Another request has just used or aborted one of these uploads. Nothing was added.")
