@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 logger = logging.getLogger(__name__)
 
-PIECE_BYTES = 2**18
+PIECE_BYTES = 2**16  # each slow download holds one
 
 
 class DurableDiskStorage(FileSystemStorage):
