@@ -3,12 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from apps.core.principal import GUEST, Principal
+from apps.core.principal import Principal
 from apps.dataverses.models import Dataverse
 from apps.links.repositories import linked_below
 from apps.roles.viewer import Viewer
 from apps.search import fields
-from apps.search.documents import OBJECT_TYPES
 from apps.search.engines import current_engine
 from apps.search.engines.interface import Request, Sort
 from apps.search.fields import BUILT_IN, facet_column
@@ -17,10 +16,10 @@ from apps.search.hits import Hit, load_hits
 from apps.search.indexing import catch_up, catch_up_fully
 from apps.search.numbering import is_public, node_of
 from apps.search.queries import EVERYTHING, AnyOf, Between, Bool, Query, any_of
-from apps.tree.models import Kind
+from apps.search.visibility import IS_PUBLIC, at_or_below, of_kinds, read_lag, visible_to
+from apps.tree.models import Kind, Node
 
 SCAN_ROWS = 5000
-IS_PUBLIC = AnyOf([fields.PUBLIC])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,40 +42,43 @@ class Results:
     total: int
     hits: list[Hit]
     facets: dict[str, list[tuple[str, int]]]
-    complete: bool  # false while the index is still working through a large change
+    complete: bool  # false if the index has yet to follow some change
+    visible: Query  # the filter for what the caller may see
 
 
 def run_search(principal: Principal, search: Search) -> Results:
     """Counts and facets come from the index, under the same filter. Each hit is checked against the database."""
     complete, viewer = catch_up(), Viewer(principal)
-    found = current_engine().search(_request(viewer, search))
+    request = _request(search, read_lag().moved if search.subtrees and not complete else ())
+    visible = visible_to(viewer, [request.query, *request.filters], complete)
+    found = current_engine().search(replace(request, filters=[visible, *request.filters]))
     facets = {name: found.facets[facet_column(name)] for name in search.facets}
-    return Results(found.total, load_hits(viewer, found.hits), facets, complete)
+    return Results(found.total, load_hits(viewer, found.hits), facets, complete, visible)
 
 
 def published_matches(search: Search) -> Iterator[list[int]]:
     """The ids of all the published nodes that match, in batches, once the index is complete."""
     for _ in catch_up_fully():
         pass
-    request = _request(Viewer(GUEST), replace(search, sort=Sort.NUMBER, descending=False, start=0, rows=SCAN_ROWS))
+    request = _request(replace(search, sort=Sort.NUMBER, descending=False, start=0, rows=SCAN_ROWS))
     entity, after = BUILT_IN["entityId"], list[Query]()
     # From the last id on, and not by offset, which would skip hits when the index changes in between.
-    while hits := current_engine().search(replace(request, filters=[*request.filters, *after])).hits:
+    while hits := current_engine().search(replace(request, filters=[IS_PUBLIC, *request.filters, *after])).hits:
         yield (node_ids := [node_of(number) for number, _ in hits])
         after = [Between(entity.ordered(node_ids[-1] + 1), entity.ordered(2.0**63))]
 
 
-def count_published_datasets(dataverse: Dataverse) -> int:
+def count_published_datasets(dataverse: Dataverse, visible: Query) -> int:
     below = AnyOf([fields.within(dataverse.pk)])
-    return current_engine().search(Request(filters=[IS_PUBLIC, _of_kinds([Kind.DATASET]), below])).total
+    return current_engine().search(Request(filters=[IS_PUBLIC, of_kinds([Kind.DATASET]), below, visible])).total
 
 
-def _request(viewer: Viewer, search: Search) -> Request:
-    filters = [_visible(viewer), *search.filters]
+def _request(search: Search, moved: Sequence[Node] = ()) -> Request:
+    filters = [*search.filters]
     if search.kinds:
-        filters.append(_of_kinds(search.kinds))
+        filters.append(of_kinds(search.kinds))
     if search.subtrees and all(dataverse.parent_id for dataverse in search.subtrees):
-        filters.append(_in_subtrees(search.subtrees))
+        filters.append(any_of([_in_subtree(dataverse, moved) for dataverse in search.subtrees]))
     if search.near:
         filters.append(_among(numbers_near(search.near)))
     unranked = search.sort is Sort.SCORE and search.query == EVERYTHING
@@ -92,25 +94,16 @@ def _request(viewer: Viewer, search: Search) -> Request:
     )
 
 
-def _visible(viewer: Viewer) -> Query:
-    if viewer.principal.is_superuser:
-        return AnyOf([fields.CATALOG])
-    allowed: list[Query] = [IS_PUBLIC]
-    for kinds in ([Kind.DATAVERSE], [Kind.DATASET, Kind.FILE]):
-        if granted := viewer.granted_at(kinds[0]):
-            allowed.append(Bool(must=[_of_kinds(kinds), AnyOf([fields.governed_by(pk) for pk in granted])]))
-    return any_of(allowed)
-
-
-def _of_kinds(kinds: Sequence[Kind]) -> Query:
-    return AnyOf([BUILT_IN["dvObjectType"].whole(OBJECT_TYPES[kind]) for kind in kinds])
-
-
-def _in_subtrees(dataverses: Sequence[Dataverse]) -> Query:
-    """Links are looked up now, so one holds at once, and for whatever its dataverse comes to hold later."""
-    linked = {node_id for dataverse in dataverses for node_id in linked_below(dataverse)}
-    holders = linked | {dataverse.pk for dataverse in dataverses}
-    return AnyOf([*map(fields.within, holders), *map(fields.itself, linked)])
+def _in_subtree(dataverse: Dataverse, moved: Sequence[Node]) -> Query:
+    """Links and unfinished moves are looked up now, so each holds at once, and for all that lies below."""
+    holders = {dataverse.pk, *linked_below(dataverse)}
+    arrived = {node.pk for node in moved if not holders.isdisjoint(node.lineage[:-1])}
+    elsewhere = {node.pk for node in moved} - arrived - set(dataverse.lineage)
+    own: Query = AnyOf([fields.within(dataverse.pk)])
+    if elsewhere:
+        own = Bool(must=[own], must_not=[at_or_below(elsewhere)])
+    added = (holders | arrived) - {dataverse.pk}
+    return any_of([own, at_or_below(added)]) if added else own
 
 
 def _among(numbers: set[int]) -> Query:

@@ -1,20 +1,26 @@
 """Brings the index up to date, a bounded batch at a time.
 
-A search runs one batch first, so callers find what they have just written; the worker runs the rest. The index is
-written before the database forgets what was stale, so a crash between the two only repeats work.
+A search runs one batch first if it can do so at once, so callers find what they have just written; the worker runs the
+rest. The index is written before the database forgets what was stale, so a crash between the two only repeats work.
 """
 
+import logging
 import secrets
+import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import islice
 
-from django.db import connection, transaction
+from django.db import DatabaseError, connection, transaction
 from django.db.models import QuerySet
 
+from apps.core.disk import has_room
+from apps.core.errors import Unavailable
+from apps.core.events import Verb
 from apps.core.exclusion import one_at_a_time
 from apps.core.models import Event
-from apps.search import fields
+from apps.core.running_jobs import is_long_job_running
+from apps.search import backlog, fields
 from apps.search.documents import build
 from apps.search.engines import current_engine
 from apps.search.engines.interface import Document, Engine, Request
@@ -24,72 +30,166 @@ from apps.search.queries import AnyOf, Bool
 from apps.search.staleness import Outdated
 from apps.tree.models import Node
 
+logger = logging.getLogger(__name__)
+
 # Raise it whenever documents or tokens change: an index of another format then rebuilds by itself.
 FORMAT = 3
-SEARCH_BATCH, BACKGROUND_BATCH = 250, 2000
+SEARCH_BATCH, BACKGROUND_BATCH = 250, 1000
 CHECKPOINT_NUMBER = 0  # no node's
+# How long a search waits for another process to index a recent change, and for a short write to commit. The worker
+# does both right after every publication, so with no patience at all a script would often miss its dataset.
+BATCH_PATIENCE_SECONDS, WRITE_PATIENCE_SECONDS = 2.0, 0.3
 
 STATUS = """
     SELECT (SELECT checkpoint FROM search_indexstate),
-        EXISTS (SELECT 1 FROM core_event WHERE pending), EXISTS (SELECT 1 FROM search_stalenode)
+        (SELECT MAX(id) FROM core_event WHERE pending), EXISTS (SELECT 1 FROM search_stalenode)
 """
+
+_given_up_on: int | None = None  # the newest pending event when a search of this process last waited in vain
 
 
 @dataclass(frozen=True)
 class Status:
     in_step: bool  # the index is this database's, as it last left it
-    has_news: bool
+    newest_event: int  # of those that are pending, or 0
     has_backlog: bool
 
     @property
     def is_current(self) -> bool:
-        return self.in_step and not self.has_news and not self.has_backlog
+        return self.in_step and not self.newest_event and not self.has_backlog
 
 
 def index_status() -> Status:
-    with connection.cursor() as cursor:  # raw, because every search pays for it
-        cursor.execute(STATUS)
-        checkpoint, has_news, has_backlog = cursor.fetchone()
-    return Status(_holds(current_engine(), *(checkpoint or "").split()), bool(has_news), bool(has_backlog))
+    missed = None
+    while True:
+        with connection.cursor() as cursor:  # raw, because every search pays for it
+            cursor.execute(STATUS)
+            checkpoint, newest_event, has_backlog = cursor.fetchone()
+        checkpoints = (checkpoint or "").split()
+        in_step = _holds(current_engine(), *checkpoints)
+        if in_step or checkpoints == missed:
+            return Status(in_step, newest_event or 0, bool(has_backlog))
+        missed = checkpoints  # a batch may have come between the two reads
 
 
 def catch_up(most: int = SEARCH_BATCH) -> bool:
-    """Run one batch if any is due, and return whether the index is then complete.
+    """For a search: runs one batch if that can be done at once, and returns whether the index is then complete.
 
-    This waits for another process's batch only when there is news, and not for a mere backlog.
+    It leaves the work to the worker if there is much of it, a long job is running, the disk is full or a write keeps
+    the database busy. Ahead of a large change it still indexes new publications.
     """
+    global _given_up_on
     status = index_status()
     if status.is_current:
         return True
-    with one_at_a_time("index", wait=status.has_news or not status.in_step) as taken:
-        return taken and _run_batch(current_engine(), most)
+    errand = _errand_for_a_search(status, most)
+    if isinstance(errand, bool):
+        return errand
+    try:
+        return has_room() and _run_batch_soon(errand, most, status, patient=status.newest_event != _given_up_on)
+    except (DatabaseError, OSError, Unavailable) as error:
+        if status.newest_event != _given_up_on:
+            logger.info("A search leaves indexing to the worker: %s", error)
+        _given_up_on = status.newest_event
+        return False
+
+
+def index_next_batch() -> bool:
+    """Runs one batch if any is due, however long it must wait for that, and returns whether the index is complete."""
+    if index_status().is_current:
+        return True
+    if not has_room():  # what is left is for those who delete
+        raise Unavailable("The search index cannot be written while the server's disk is full.")
+    with one_at_a_time("index"):
+        return _run_batch(current_engine(), BACKGROUND_BATCH)
 
 
 def catch_up_fully() -> Iterator[int]:
     """Runs until the index is complete. After each batch it gives the number of nodes left."""
-    while not index_status().is_current:
-        with one_at_a_time("index"):
-            complete = _run_batch(current_engine(), BACKGROUND_BATCH)
-        yield StaleNode.objects.count()
-        if complete:  # on a busy site there is always a little news
-            return
+    complete = index_status().is_current
+    while not complete:
+        complete = index_next_batch()
+        yield StaleNode.objects.filter(kind__lt=backlog.MOVED).count()
 
 
-def _run_batch(engine: Engine, most: int) -> bool:
+@dataclass(frozen=True)
+class _Errand:
+    """The batch that a search may run."""
+
+    awaited: QuerySet[Event]  # it need not run once another process has followed these
+    only_publications: bool = False
+
+
+def _errand_for_a_search(status: Status, most: int) -> _Errand | bool:
+    """Only reads. Where a search is to run no batch, it returns whether the index is complete."""
+    pending = Event.objects.filter(pending=True, pk__lte=status.newest_event)
+    if not status.in_step:
+        return not Node.objects.all()[most + 1 : most + 2].exists() and _Errand(pending)
+    if is_long_job_running():
+        return False
+    marks = len(backlog.next_marks(most + 1)) if status.has_backlog else 0
+    if marks <= most and not pending[most : most + 1].exists():
+        outdated = Outdated()
+        outdated.follow_all(list(pending))
+        node_ids, left = outdated.take(most - marks)
+        if not left:
+            return _Errand(pending) if node_ids or marks else True
+    publications = pending.filter(verb=Verb.PUBLISHED)
+    return publications.exists() and _Errand(publications, only_publications=True)
+
+
+def _run_batch_soon(errand: _Errand, most: int, status: Status, *, patient: bool) -> bool:
+    """Raises Unavailable, or the database's own error, when it runs out of patience."""
+    until = time.monotonic() + BATCH_PATIENCE_SECONDS * patient
+    with _write_patience(WRITE_PATIENCE_SECONDS * patient):
+        while True:
+            with transaction.atomic():  # fails while a long write holds up this batch, or that of another process
+                pass
+            with one_at_a_time("index", wait=False) as taken:
+                if taken:
+                    return _run_batch(current_engine(), most, only_publications=errand.only_publications)
+            if time.monotonic() >= until:
+                raise Unavailable("Another process is indexing.")
+            time.sleep(0.01)
+            if status.in_step and not errand.awaited.exists():
+                return not (errand.only_publications or index_status().has_backlog)
+
+
+@contextmanager
+def _write_patience(seconds: float) -> Iterator[None]:
+    """Limits the wait for SQLite's write lock. On PostgreSQL, no other writer locks the rows that a batch writes."""
+    if connection.vendor != "sqlite":
+        yield
+        return
+    connection.ensure_connection()
+    database = connection.connection
+    (usual,) = database.execute("PRAGMA busy_timeout").fetchone()
+    database.execute(f"PRAGMA busy_timeout = {int(seconds * 1000)}")
+    try:
+        yield
+    finally:
+        database.execute(f"PRAGMA busy_timeout = {usual}")
+
+
+def _run_batch(engine: Engine, most: int, *, only_publications: bool = False) -> bool:
     """Returns whether nothing is left of what was due when it began."""
+    pending = Event.objects.filter(pending=True).order_by("-pk")
+    due = list((pending.filter(verb=Verb.PUBLISHED) if only_publications else pending)[: most + 1])
+    events, outdated = due[:most], Outdated()
+    outdated.follow_all(events)
+    if outdated.everything:
+        engine.verify()
     state = IndexState.objects.first() or IndexState(pk=1)
     state.checkpoint = next((one for one in state.checkpoint.split() if _holds(engine, one)), "")
     if rebuilt := not state.checkpoint:
         _start_over(engine, state)
-    due = list(Event.objects.filter(pending=True).order_by("-pk")[: most + 1])
-    events, outdated = due[:most], Outdated()
-    outdated.follow_all(events)
     if outdated.everything:
         state.generation, state.sweeping = state.generation + 1, True
-    node_ids = _take_now(outdated, most)
-    marks = dict(StaleNode.objects.order_by("kind", "-pk").values_list("pk", "node_id")[: most - len(node_ids)])
+    node_ids, left = outdated.take(most)
+    marks = {} if only_publications else backlog.next_marks(most - len(node_ids))
     node_ids.update(marks.values())
-    if state.sweeping and not StaleNode.objects.all()[len(marks) : len(marks) + 1].exists():
+    finished = not (left or backlog.has_more_marks_than(len(marks)))
+    if state.sweeping and finished:
         outdated.purge.append(
             Bool(must=[AnyOf([fields.CATALOG])], must_not=[AnyOf([fields.of_generation(state.generation)])])
         )
@@ -99,36 +199,18 @@ def _run_batch(engine: Engine, most: int) -> bool:
     if numbers or outdated.purge:
         engine.write(purge=outdated.purge, delete=numbers, add=[*batch.documents, _next_checkpoint(state)])
         if not (rebuilt or _holds(engine, state.checkpoint)):  # damage can hide until the index is opened anew
-            return _run_batch(engine, most)
-    with transaction.atomic():
-        Event.objects.filter(pk__in=[event.pk for event in events]).update(pending=False)
-        StaleNode.objects.filter(pk__in=marks).delete()
-        Box.objects.filter(number__in=numbers).delete()
-        Box.objects.bulk_create(batch.boxes)
-        state.save()
-    return len(due) <= most and not StaleNode.objects.exists()
-
-
-def _take_now(outdated: Outdated, most: int) -> set[int]:
-    """The nodes for this batch. Those that do not fit are marked for later ones."""
-    nodes = outdated.nodes
-    for many in outdated.many:
-        room = max(most - len(nodes), 0)
-        some = dict(many.values_list("pk", "kind")[: room + 1])
-        if len(some) > room:
-            _mark(many)
-        else:
-            nodes |= some
-    in_turn = iter(sorted(nodes, key=nodes.__getitem__))  # files last
-    now = set(islice(in_turn, most))
-    StaleNode.objects.bulk_create([StaleNode(node_id=pk, kind=nodes[pk]) for pk in in_turn], ignore_conflicts=True)
-    return now
-
-
-def _mark(nodes: QuerySet[Node]) -> None:
-    select, parameters = nodes.values_list("pk", "kind").query.sql_with_params()
-    with connection.cursor() as cursor:
-        cursor.execute(f"INSERT INTO search_stalenode (node_id, kind) {select} ON CONFLICT DO NOTHING", parameters)
+            return _run_batch(engine, most, only_publications=only_publications)
+    if left:
+        backlog.mark_stale(left)
+    if events or marks or outdated.purge:
+        with transaction.atomic():
+            Event.objects.filter(pk__in=[event.pk for event in events]).update(pending=False)
+            StaleNode.objects.filter(pk__in=marks).delete()
+            backlog.mark_last(outdated.moved if left else (), backlog.MOVED)
+            Box.objects.filter(number__in=numbers).delete()
+            Box.objects.bulk_create(batch.boxes)
+            state.save()
+    return finished and (not pending.exists() if only_publications else len(due) <= most)
 
 
 def _start_over(engine: Engine, state: IndexState) -> None:
@@ -136,7 +218,8 @@ def _start_over(engine: Engine, state: IndexState) -> None:
     with transaction.atomic():
         state.save()
         Box.objects.all().delete()
-        _mark(Node.objects.filter(parent__isnull=False))
+        backlog.mark_last([backlog.NO_NODE], backlog.REBUILDING)
+    backlog.mark_stale([Node.objects.filter(parent__isnull=False)])
     engine.clear()
     engine.write(purge=[], delete=[], add=[_next_checkpoint(state)])
     state.save()
@@ -148,7 +231,8 @@ def _next_checkpoint(state: IndexState) -> Document:
     A database restored from before this moment knows only the old one, and so does rebuild.
     """
     before, state.checkpoint = state.checkpoint, secrets.token_hex(12)
-    IndexState.objects.update(checkpoint=f"{before} {state.checkpoint}")
+    with transaction.atomic():  # a search goes on if this fails, also within its caller's transaction
+        IndexState.objects.update(checkpoint=f"{before} {state.checkpoint}")
     return Document(number=CHECKPOINT_NUMBER, exact=[_token(state.checkpoint)])
 
 

@@ -12,8 +12,9 @@ from django.db.models import Q, QuerySet
 from django.db.models.functions import Coalesce
 
 from apps.core.events import Verb
+from apps.core.filters import among
 from apps.core.models import Event
-from apps.datasets.models import DatasetVersion, State
+from apps.datasets.models import Dataset, DatasetVersion, State
 from apps.files.models import FileEntry
 from apps.search import fields
 from apps.search.queries import AnyOf, Bool, Query
@@ -23,11 +24,17 @@ KINDS = {"dataverse": Kind.DATAVERSE, "dataset": Kind.DATASET}
 NO_EFFECT = {Verb.ROLE_GRANTED, Verb.ROLE_REVOKED, Verb.LINKED, Verb.UNLINKED}
 
 
+def changes_governors(verb: str, detail: dict[str, Any]) -> bool:
+    """Whether, after this event, other nodes' assignments may apply to its subject and to all below that."""
+    return verb == Verb.MOVED or "permission_root" in detail.get("changed", ())
+
+
 @dataclass
 class Outdated:
     nodes: dict[int, int] = field(default_factory=dict)  # each id's kind, the most recently changed first
     many: list[QuerySet[Node]] = field(default_factory=list)  # of any size
     purge: list[Query] = field(default_factory=list)  # what must leave counts and facets at once
+    moved: set[int] = field(default_factory=set)
     everything: bool = False
 
     def follow(self, event: Event) -> None:
@@ -53,10 +60,28 @@ class Outdated:
         )
         self.many.append(Node.objects.filter(parent_id__in=reopened.values("dataset_id")))
 
+    def take(self, most: int) -> tuple[set[int], list[QuerySet[Node]]]:
+        """Returns the ids of up to so many nodes, files last, and the nodes that are left over."""
+        in_turn = sorted(self.nodes, key=self.nodes.__getitem__)
+        taken = set(in_turn[:most])
+        left = [Node.objects.filter(pk__in=among(in_turn[most:]))] if len(in_turn) > most else []
+        for many in self.many:
+            some = [pk for pk in many.values_list("pk", flat=True)[: most + 1] if pk not in taken]
+            room = most - len(taken)
+            taken.update(some[:room])
+            if len(some) > room:
+                left.append(many.exclude(pk__in=among([*taken])))
+        return taken, left
+
     def _follow_below(self, verb: str, node_id: int, detail: dict[str, Any]) -> None:
         below, changed = AnyOf([fields.within(node_id)]), detail.get("changed", ())
-        if verb in (Verb.DELETED, Verb.DEACCESSIONED, Verb.MOVED) or "permission_root" in changed:
+        if verb in (Verb.DELETED, Verb.DEACCESSIONED):
             self.purge.append(below)
+            # A destroyed dataset's files may still be there, waiting to be deleted.
+            if self.nodes[node_id] == Kind.DATAVERSE or Dataset.objects.filter(pk=node_id).exists():
+                self._mark_below(node_id)
+        elif changes_governors(verb, detail):  # no purge: searches allow for the move until the index has followed it
+            self.moved.add(node_id)
             self._mark_below(node_id)
         elif verb == Verb.REINDEXED:
             self.everything |= bool(detail.get("everything"))
@@ -78,7 +103,9 @@ class Outdated:
 
     def _mark_below(self, node_id: int) -> None:
         if node := Node.objects.filter(pk=node_id).first():
-            self.many.append(Node.objects.filter(path__startswith=node.inner_path))
+            inner = Node.objects.filter(path__startswith=node.inner_path).exclude(kind=Kind.FILE)
+            holders = inner.values("pk") if node.kind == Kind.DATAVERSE else [node.pk]
+            self.many += [inner, Node.objects.filter(kind=Kind.FILE, parent__in=holders)]
 
     def _mark_changed_in(self, version_id: int) -> None:
         changed = FileEntry.objects.filter(Q(added_in_id=version_id) | Q(removed_in_id=version_id))

@@ -4,8 +4,7 @@ import random
 
 import pytest
 
-from apps.search import finding
-from apps.search.indexing import catch_up
+from apps.search import finding, indexing
 from tests.support.access import user_with
 from tests.support.api import data
 from tests.support.bodies import dataverse_body, version_body
@@ -97,7 +96,8 @@ def files(version):
 
 @pytest.mark.parametrize(("seed", "batch"), [(1, 250), (2, 250), (3, 3), (4, 3)])
 def test_search_agrees_with_the_database(admin, monkeypatch, seed, batch):
-    monkeypatch.setattr(finding, "catch_up", lambda: catch_up(batch))
+    monkeypatch.setattr(indexing, "BACKGROUND_BATCH", batch)
+    monkeypatch.setattr(finding, "catch_up", lambda: indexing.catch_up(batch) or indexing.index_next_batch())
     site = Site(admin, seed)
     for _ in range(STEPS):
         site.step()

@@ -25,7 +25,8 @@ BATCH = 4
 
 @pytest.fixture
 def small_batches(monkeypatch):
-    monkeypatch.setattr(finding, "catch_up", lambda: indexing.catch_up(BATCH))
+    """The worker gets through one small batch before each search."""
+    monkeypatch.setattr(finding, "catch_up", indexing.index_next_batch)
     monkeypatch.setattr(indexing, "BACKGROUND_BATCH", BATCH)
 
 

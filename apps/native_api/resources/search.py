@@ -89,12 +89,14 @@ class SearchView(NativeView):
             rows=PER_PAGE(request) or 10,
             facets=[facet.field for facet in facets] + [TYPE_FACET] * TYPE_COUNTS(request),
         )
+        metadata_fields = frozenset(_metadata_fields(request) if ENTITIES(request) else ())
+        results = run_search(self.principal, search)
         write = HitWriter(
             entity_ids=ENTITY_IDS(request),
             relevance_to=search.query if RELEVANCE(request) else None,
-            metadata_fields=frozenset(_metadata_fields(request) if ENTITIES(request) else ()),
+            metadata_fields=metadata_fields,
+            visible=results.visible,
         )
-        results = run_search(self.principal, search)
         labelled = {
             facet.filter_name: {"friendly": facet.title, "labels": [{value: count} for value, count in counts]}
             for facet in facets

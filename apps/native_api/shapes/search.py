@@ -23,6 +23,7 @@ class HitWriter:
     entity_ids: bool
     relevance_to: Query | None
     metadata_fields: frozenset[str]
+    visible: Query
 
     def __call__(self, hit: Hit) -> Json:
         if isinstance(hit, DatasetHit):
@@ -30,7 +31,7 @@ class HitWriter:
         elif isinstance(hit, FileHit):
             entity_id, shown = hit.entry.file_id, _file(hit)
         else:
-            entity_id, shown = hit.dataverse.pk, _dataverse(hit)
+            entity_id, shown = hit.dataverse.pk, _dataverse(hit, self.visible)
         if self.relevance_to:
             matches = [{name: {"snippets": found}} for name, found in snippets(hit, self.relevance_to).items()]
             shown |= {"matches": matches, "score": hit.score}
@@ -44,7 +45,7 @@ class HitWriter:
         return write_blocks(schema, without_emails(schema, chosen) if EXCLUDE_EMAIL() else chosen)
 
 
-def _dataverse(hit: DataverseHit) -> Json:
+def _dataverse(hit: DataverseHit, visible: Query) -> Json:
     dataverse = hit.dataverse
     return {
         "name": dataverse.name,
@@ -57,7 +58,7 @@ def _dataverse(hit: DataverseHit) -> Json:
         "publicationStatuses": ["Published" if dataverse.is_published else "Unpublished"],
         "parentDataverseName": hit.parent and hit.parent.name,
         "parentDataverseIdentifier": hit.parent and hit.parent.alias,
-        "datasetCount": count_published_datasets(dataverse),
+        "datasetCount": count_published_datasets(dataverse, visible),
     }
 
 

@@ -1,10 +1,7 @@
 """The embedded engine: Tantivy, in a folder that all processes of one host share."""
 
 import logging
-import os
 import re
-import shutil
-import threading
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -15,6 +12,7 @@ from tantivy import Occur
 
 from apps.core.errors import Invalid, Unavailable
 from apps.search import queries
+from apps.search.engines.folder import IndexFolder, is_tantivy_error
 from apps.search.engines.interface import Document, Found, Request, Sort
 from apps.search.queries import Column, Query, Wild
 
@@ -45,75 +43,75 @@ SCHEMA = _schema()
 
 class EmbeddedEngine:
     def __init__(self, folder: Path) -> None:
-        self._folder = folder
-        self._lock = threading.Lock()
-        self._opened: tuple[object, tantivy.Index] | None = None
-        self._loaded = b""
+        self._folder = IndexFolder(folder, SCHEMA)
 
     def search(self, request: Request) -> Found:
-        index = self._current()
-        if index is None:
-            return Found(0, [], {name: [] for name in request.facets})
-        filters = [tantivy.Query.const_score_query(_compile(index, query), 0) for query in request.filters]
-        query = tantivy.Query.boolean_query([(Occur.Must, one) for one in (_compile(index, request.query), *filters)])
-        searcher = index.searcher()
-        start = min(request.start, searcher.num_docs)  # Tantivy reserves memory for all that it skips
-        result = searcher.search(
-            query,
-            max(request.rows, 1),
-            offset=start,
-            order_by_field=None if request.sort is Sort.SCORE else request.sort,
-            order=tantivy.Order.Desc if request.descending else tantivy.Order.Asc,
-        )
-        hits = result.hits[: request.rows]
-        numbers = searcher.fast_field_values(Sort.NUMBER, [address for _, address in hits])
-        scores = [score if request.sort is Sort.SCORE else 0.0 for score, _ in hits]
-        found = [(int(number or 0), score) for number, score in zip(numbers, scores, strict=True)]
-        return Found(result.count, found, _facets(searcher, query, request))  # type: ignore[attr-defined]
+        if index := self._folder.open():
+            try:
+                return _search(index, request)
+            except BaseException as error:
+                if not is_tantivy_error(error):
+                    raise
+                logger.error("The search index could not be searched: %s", error)
+                if self._folder.verify():  # then the query is the cause, and no query may cost a rebuild
+                    raise Unavailable("This search failed in the index. The server's log has the cause.") from None
+        return Found(0, [], {name: [] for name in request.facets})
 
     def write(self, *, purge: Sequence[Query], delete: Sequence[int], add: Sequence[Document]) -> None:
-        index = self._current()
+        index = self._folder.open(recheck=True)
         if index is None:
-            raise Unavailable("The search index has gone missing, and is about to be rebuilt. Try again shortly.")
+            raise Unavailable("The search index is lost or damaged, and is about to be rebuilt. Try again shortly.")
         try:
-            writer = index.writer(WRITER_BYTES, 1)
-            try:
-                for query in purge:
-                    writer.delete_documents_by_query(_compile(index, query))
-                numbers = [*delete, *(document.number for document in add)]
-                writer.delete_documents_by_query(tantivy.Query.term_set_query(SCHEMA, Sort.NUMBER, numbers))
-                for document in {document.number: document for document in add}.values():
-                    writer.add_json(_json(document))
-                writer.commit()
-            finally:
-                writer.wait_merging_threads()  # which also releases the folder's lock
-        except ValueError as error:  # Tantivy's word for any failure, a full disk included
+            _write(index, purge, delete, add)
+        except BaseException as error:
+            if not is_tantivy_error(error):
+                raise
             logger.error("The search index could not be written: %s", error)
-            self._loaded = b""  # opening it anew shows whether it is damaged
+            self._folder.verify()
             raise Unavailable("The search index could not be written. The server's log has the cause.") from None
 
-    def clear(self) -> None:
-        shutil.rmtree(self._folder, ignore_errors=True)
-        self._folder.mkdir(mode=0o700, exist_ok=True)
-        tantivy.Index(SCHEMA, str(self._folder))
+    def verify(self) -> None:
+        self._folder.verify()
 
-    def _current(self) -> tantivy.Index | None:
-        """The index with its last commit loaded. Tantivy's own reloading polls, and so would lag behind."""
-        with self._lock:
-            try:
-                commit = (self._folder / "meta.json").read_bytes()
-                if commit != self._loaded or self._opened is None or self._opened[0] != os.getpid():
-                    # Opened anew, because the folder may be another one by now.
-                    index = tantivy.Index.open(str(self._folder))
-                    if index.schema != SCHEMA:
-                        raise ValueError("It has other fields.")
-                    index.config_reader("manual")
-                    self._opened, self._loaded = (os.getpid(), index), commit
-            except (OSError, ValueError) as error:
-                if not isinstance(error, FileNotFoundError):
-                    logger.warning("The search index cannot be read, and will be rebuilt: %s", error)
-                return None
-            return self._opened[1]
+    def clear(self) -> None:
+        try:
+            self._folder.replace_with_empty()
+        except (OSError, ValueError) as error:
+            logger.error("The search index could not be created: %s", error)
+            raise Unavailable("The search index could not be created. The server's log has the cause.") from None
+
+
+def _search(index: tantivy.Index, request: Request) -> Found:
+    filters = [tantivy.Query.const_score_query(_compile(index, query), 0) for query in request.filters]
+    query = tantivy.Query.boolean_query([(Occur.Must, one) for one in (_compile(index, request.query), *filters)])
+    searcher = index.searcher()
+    start = min(request.start, searcher.num_docs)  # Tantivy reserves memory for all that it skips
+    result = searcher.search(
+        query,
+        max(request.rows, 1),
+        offset=start,
+        order_by_field=None if request.sort is Sort.SCORE else request.sort,
+        order=tantivy.Order.Desc if request.descending else tantivy.Order.Asc,
+    )
+    hits = result.hits[: request.rows]
+    numbers = searcher.fast_field_values(Sort.NUMBER, [address for _, address in hits])
+    scores = [score if request.sort is Sort.SCORE else 0.0 for score, _ in hits]
+    found = [(int(number or 0), score) for number, score in zip(numbers, scores, strict=True)]
+    return Found(result.count, found, _facets(searcher, query, request))  # type: ignore[attr-defined]
+
+
+def _write(index: tantivy.Index, purge: Sequence[Query], delete: Sequence[int], add: Sequence[Document]) -> None:
+    writer = index.writer(WRITER_BYTES, 1)
+    try:
+        for query in purge:
+            writer.delete_documents_by_query(_compile(index, query))
+        numbers = [*delete, *(document.number for document in add)]
+        writer.delete_documents_by_query(tantivy.Query.term_set_query(SCHEMA, Sort.NUMBER, numbers))
+        for document in {document.number: document for document in add}.values():
+            writer.add_json(_json(document))
+        writer.commit()
+    finally:
+        writer.wait_merging_threads()  # which also releases the folder's lock
 
 
 def _json(document: Document) -> str:

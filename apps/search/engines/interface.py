@@ -57,5 +57,8 @@ class Engine(Protocol):
     def write(self, *, purge: Sequence[Query], delete: Sequence[int], add: Sequence[Document]) -> None:
         """In this order. A document replaces any of its number. All is durable on return. One caller at a time."""
 
+    def verify(self) -> None:
+        """Look for damage that nothing has shown yet. If there is any, the index is an empty one from then on."""
+
     def clear(self) -> None:
         """Leave an empty index that can be written to, whatever was there."""

@@ -44,6 +44,9 @@ class SolrEngine:
         body = b",".join(b'"%b":%b' % (verb, orjson.dumps(argument)) for verb, argument in commands)
         self._client.post("update?wt=json&commit=true", b"{%b}" % body)
 
+    def verify(self) -> None:
+        """Does nothing, because Lucene verifies its own files before it merges them."""
+
     def clear(self) -> None:
         self.write(purge=[EVERYTHING], delete=[], add=[])
 
