@@ -1,4 +1,4 @@
-"""Reads the environment variables for the log, the metrics and the request rate."""
+"""Reads the environment variables for the log, the metrics and the limits on load."""
 
 import re
 from typing import Any
@@ -20,6 +20,13 @@ def requests_per_minute() -> int:
     if not re.fullmatch(r"off|[0-9]{1,9}", given):
         raise ImproperlyConfigured("DATAVERSE_RATE_LIMIT must be a number of requests a minute, or off.")
     return 0 if given == "off" else int(given)
+
+
+def positive_number(name: str, default: int) -> int:
+    given = variable(name, str(default))
+    if not re.fullmatch(r"[1-9][0-9]{0,5}", given):
+        raise ImproperlyConfigured(f"{name} must be a whole number from 1 to 999999.")
+    return int(given)
 
 
 def metrics_token() -> str:

@@ -21,6 +21,8 @@ LOCAL_ADMIN_API = environment.choice("DATAVERSE_ADMIN_API", "superuser", "localh
 DATABASES = {"default": environment.database(HOME)}
 SOLR_URL = environment.solr_url()
 REQUESTS_PER_MINUTE = operating.requests_per_minute()
+TRANSFER_LIMIT = operating.positive_number("DATAVERSE_TRANSFER_LIMIT", limits.TRANSFERS)
+STALL_SECONDS = operating.positive_number("DATAVERSE_STALL_SECONDS", limits.STALL_SECONDS)
 ACCESS_LOG = environment.choice("DATAVERSE_ACCESS_LOG", "off", "on") == "on"
 METRICS_TOKEN = operating.metrics_token()
 DATACITE_URL, DATACITE_USERNAME, DATACITE_PASSWORD = environment.datacite_account()
@@ -30,6 +32,7 @@ ALLOWED_HOSTS = ["*"]  # links are built from SITE_URL, never from the Host head
 APPEND_SLASH = False
 ROOT_URLCONF = "dataverse_py.urls"
 WSGI_APPLICATION = "dataverse_py.wsgi.application"
+READ_ONLY_REQUEST = "dataverse_py.reading.only_reads"  # `serve` keeps room for these while writers wait
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 TIME_ZONE = "UTC"
 USE_I18N = False

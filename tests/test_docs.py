@@ -35,7 +35,7 @@ def test_every_setting_is_listed():
 
 def test_every_environment_variable_is_listed():
     source = "".join(path.read_text() for path in (REPOSITORY / "dataverse_py").glob("*.py"))
-    read = set(re.findall(r'(?:variable|choice|networks|environ\.get)\("([A-Z_0-9]+)"', source))
+    read = set(re.findall(r'(?:variable|choice|networks|positive_number|environ\.get)\("([A-Z_0-9]+)"', source))
     assert set(table_keys("configuration.md", "Environment variables")) == read
 
 

@@ -5,7 +5,6 @@ thread's connection on an old snapshot, and the thread's next requests would be 
 stream that needs its cursor for a later piece fails at once: `read_in_batches` needs none.
 """
 
-import logging
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from contextvars import ContextVar
@@ -14,10 +13,11 @@ from weakref import WeakSet
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.db import DEFAULT_DB_ALIAS, connections
+from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.backends.signals import connection_created
+from django.dispatch import receiver
 
-logger = logging.getLogger(__name__)
-
-_cursors: ContextVar[WeakSet[Any]] = ContextVar("cursors")
+_step: ContextVar["CleanStep | None"] = ContextVar("step", default=None)
 
 
 def ending_clean(application: WSGIApplication) -> WSGIApplication:
@@ -35,25 +35,39 @@ class CleanStep:
 
     def __enter__(self) -> None:
         database = connections[DEFAULT_DB_ALIAS]
-        if _note_cursor not in database.execute_wrappers:
-            database.execute_wrappers.insert(0, _note_cursor)
-        self._depth = len(database.atomic_blocks)  # more than none only in tests
-        self._token = _cursors.set(WeakSet())
+        _watch(database)
+        self.cursors: WeakSet[Any] = WeakSet()
+        self.depth = len(database.atomic_blocks)  # more than none only in tests
+        self._token = _step.set(self)
 
     def __exit__(self, *_: object) -> None:
-        database, used = connections[DEFAULT_DB_ALIAS], _cursors.get()
-        _cursors.reset(self._token)
-        for cursor in list(used):
-            with suppress(database.Database.Error):  # type: ignore[attr-defined]  # it went with its connection
-                cursor.close()
-        if len(database.atomic_blocks) > self._depth or (not self._depth and _in_transaction(database)):
-            logger.error("A request left a transaction open. It was rolled back, and the connection closed.")
+        close_cursors()
+        _step.reset(self._token)
+        database = connections[DEFAULT_DB_ALIAS]
+        if len(database.atomic_blocks) > self.depth or (not self.depth and _in_transaction(database)):
             database.close()
             del connections[DEFAULT_DB_ALIAS]  # Django would take the next connection to be in that transaction too
-            raise RuntimeError("A view or a stream left a transaction open.")
+            raise RuntimeError("A view or a stream left a transaction open, which was rolled back.")
+
+
+def close_cursors() -> None:
+    """Close those that the present step has used."""
+    if step := _step.get():
+        while step.cursors:
+            with suppress(Exception):  # each driver has its own error for one that went with its connection
+                step.cursors.pop().close()
+
+
+def prepare_to_wait() -> None:
+    """Call it before reading from the client, who may take hours. No transaction may be open then."""
+    close_cursors()
+    if (step := _step.get()) and len(connections[DEFAULT_DB_ALIAS].atomic_blocks) > step.depth:
+        raise RuntimeError("A request's body must be read before its transaction begins.")
 
 
 class _CleanStream:
+    streaming = True
+
     def __init__(self, answer: Any) -> None:
         self._answer, self._pieces = answer, iter(answer)
 
@@ -70,9 +84,15 @@ class _CleanStream:
             self._answer.close()
 
 
+@receiver(connection_created)
+def _watch(connection: BaseDatabaseWrapper, **_: Any) -> None:
+    if _note_cursor not in connection.execute_wrappers:
+        connection.execute_wrappers.insert(0, _note_cursor)
+
+
 def _note_cursor(execute: Callable[..., Any], sql: str, params: Any, many: bool, context: dict[str, Any]) -> Any:
-    if (used := _cursors.get(None)) is not None:
-        used.add(context["cursor"].cursor)
+    if step := _step.get():
+        step.cursors.add(context["cursor"].cursor)
     return execute(sql, params, many, context)
 
 

@@ -58,6 +58,10 @@ class Throttled(DomainError):
         self.retry_after = retry_after
 
 
+class Busy(Throttled):
+    """The server has as many transfers under way as it takes."""
+
+
 class Unavailable(DomainError):
     """Something that the server depends on does not answer."""
 

@@ -1,6 +1,11 @@
 """Every limit on input. docs/limits.md lists them, and a test holds the two together."""
 
 BODY_BYTES = 10 * 2**20
+REQUEST_LINE_BYTES = 8190
+REQUEST_HEAD_BYTES = 131_072
+TRANSFERS = 2000
+STALL_SECONDS = 60
+WAITING_CONNECTIONS = 2000
 JSON_DEPTH = 32
 JSON_CONTAINERS = 500_000
 JSON_VALUES = 1_000_000

@@ -77,6 +77,7 @@ def test_a_request_that_outlasts_the_grace_is_cut_off_and_a_server_alone_sweeps_
         [left] = wait_until(lambda: staged_files(fresh), "the upload to begin")
         fresh.process.terminate()
         assert fresh.process.wait(25) == 0  # less than the default grace
+    left.touch()  # as it stays if the server is killed before it can remove it
     os.utime(left, (0, 0))
 
     assert fresh.start("--no-worker").admin.version(dataset)["files"] == []

@@ -28,6 +28,7 @@ STATUSES: Statuses = {
     errors.Conflict: 409,
     errors.TooLarge: 413,
     errors.Throttled: 429,
+    errors.Busy: 503,
     errors.Unavailable: 503,
     errors.StorageFull: 507,
 }

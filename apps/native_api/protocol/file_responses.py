@@ -10,6 +10,7 @@ from django.utils.cache import get_conditional_response
 from django.utils.encoding import iri_to_uri
 
 from apps.core.errors import NotFound
+from apps.core.transfers import admit_transfer
 from apps.files.archives import Archive
 from apps.files.counting import count_downloads
 from apps.files.models import FileEntry
@@ -76,6 +77,7 @@ def stored_file_response(
 
 def counted(request: HttpRequest, response: HttpResponseBase, published_ids: list[int]) -> HttpResponseBase:
     """Gives the response back, having counted a download of each of these files if it begins one."""
+    admit_transfer(request, response)  # one that is refused is no download
     if _begins_download(request, response):
         count_downloads(published_ids)
     return response

@@ -8,6 +8,9 @@ from collections.abc import Iterable
 from typing import Any
 from wsgiref.types import InputStream, StartResponse, WSGIApplication, WSGIEnvironment
 
+from apps.core.clean_requests import prepare_to_wait
+from apps.core.errors import DomainError
+
 UNKNOWN_LENGTH = 2**62
 
 
@@ -25,8 +28,11 @@ class WholeBody:
 
     def _take(self, read: Any, size: int) -> bytes:
         wanted = size if self._left is None else min(size, self._left)
+        prepare_to_wait()
         try:
             data: bytes = read(wanted)
+        except DomainError:
+            raise
         except Exception as error:  # each server has its own errors for bad chunks
             raise OSError("The body could not be read.") from error
         if self._left is not None:

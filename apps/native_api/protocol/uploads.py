@@ -83,7 +83,7 @@ class _Parser(MultiPartParser):
 
 
 class _Stager(FileUploadHandler):
-    chunk_size = 2**20
+    chunk_size = 2**16  # a slow upload holds a few of these
 
     def __init__(self, cleanup: ExitStack, large: Callable[[str], bool]) -> None:
         super().__init__()

@@ -18,6 +18,7 @@ from apps.core.errors import NotFound, Unauthenticated
 from apps.core.principal import GUEST, Principal
 from apps.core.rates import count_request
 from apps.core.text import refuse_nul_in_address
+from apps.core.transfers import admit_transfer
 from apps.datasets.services.previews import preview_holder
 from apps.users.authentication import acting_as
 from apps.users.models import User
@@ -83,6 +84,7 @@ def _framed(view: View) -> View:
         request.principal, request.account, request.preview_token = GUEST, None, ""
         try:
             response = view(request, **arguments)
+            admit_transfer(request, response)
         except Exception as error:
             response = error_page(request, error)
         for name, value in HEADERS.items():

@@ -1,0 +1,138 @@
+"""The process that gunicorn runs as a web worker: it accepts connections, and stops when it is told to."""
+
+import asyncio
+import logging
+import os
+import resource
+import signal
+import socket
+import sys
+import threading
+import time
+from collections.abc import Coroutine
+from contextlib import suppress
+from typing import Any
+
+from django.conf import settings
+from django.db import Error as DatabaseError
+from django.db import connection
+from django.utils.module_loading import import_string
+from gunicorn.workers.base import Worker
+
+from apps.core import limits
+from apps.operations.serving import sockets
+from apps.operations.serving.connections import Connection, Site
+from apps.operations.serving.loads import Loads
+from apps.operations.serving.slots import Work
+from apps.operations.serving.transfers import Transfers
+
+LOADS = Loads()
+PAUSES, PAUSE_SECONDS = 10, 0.001  # a stuck worker holds nobody up for longer
+OWN_FILES = 200  # the database's, the index's and the like
+STACK_BYTES = 2**21
+# Python's 5 ms would be added to each query of a request that runs beside a long computation.
+THREAD_SWITCH_SECONDS = 0.001
+
+logger = logging.getLogger(__name__)
+
+
+class WebWorker(Worker):
+    def run(self) -> None:
+        sys.setswitchinterval(THREAD_SWITCH_SECONDS)
+        threading.stack_size(STACK_BYTES)
+        asyncio.run(self._serve())
+
+    async def _serve(self) -> None:
+        loop, listener = asyncio.get_running_loop(), self.sockets[0].sock
+        # A transfer has a socket and a file, and as much again is left for the other connections.
+        self._quarter = max(_allow_most_files() - OWN_FILES, 40) // 4
+        transfers = Transfers(LOADS, self.age, settings.TRANSFER_LIMIT, self._quarter)
+        self._site = Site(self.wsgi, import_string(settings.READ_ONLY_REQUEST), transfers)
+        self._open: set[asyncio.Task[None]] = set()
+        self._told_to_stop = asyncio.Event()
+        self._deadline = float("inf")
+        for number in (signal.SIGTERM, signal.SIGINT, signal.SIGQUIT):
+            loop.add_signal_handler(number, self._stop, self.cfg.graceful_timeout if number == signal.SIGTERM else 0)
+        self._spawn(self._site.slots.run(Work.READ, _show_to_peers))
+        accepting = asyncio.create_task(self._accept(listener))
+        while self.alive and os.getppid() == self.ppid:
+            self.notify()
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._told_to_stop.wait(), 1)
+        self._stop(self.cfg.graceful_timeout)
+        accepting.cancel()
+        await asyncio.wait([accepting])
+        listener.close()  # a new connection must be refused, so that a proxy tries another server
+        LOADS.stop_accepting(self.age)
+        while self._open and time.monotonic() < self._deadline:
+            self.notify()
+            for idle in [one for one in self._site.waiting if one.is_idle]:
+                idle.drop()
+            await asyncio.wait(self._open, timeout=0.1)
+
+    def _stop(self, grace: int) -> None:
+        self.alive, self._site.stopping = False, True
+        self._deadline = min(self._deadline, time.monotonic() + grace)
+        self._told_to_stop.set()
+
+    async def _accept(self, listener: socket.socket) -> None:
+        """Whichever worker wakes first would take a whole burst and keep it, so a busier one waits for a moment."""
+        listener.setblocking(False)
+        while True:
+            self._report()
+            if not await sockets.readable(listener, 1):
+                continue
+            for _ in range(PAUSES):
+                if LOADS.has_fewest_connections(self.age):
+                    self._accept_one(listener)
+                    break
+                await asyncio.sleep(PAUSE_SECONDS)
+            else:
+                while self._accept_one(listener):
+                    await asyncio.sleep(0)
+
+    def _accept_one(self, listener: socket.socket) -> bool:
+        if len(self._site.waiting) >= min(self._quarter, limits.WAITING_CONNECTIONS):
+            next(iter(self._site.waiting)).drop()
+        try:
+            client, address = listener.accept()
+        except (BlockingIOError, ConnectionError):
+            return False
+        except OSError as error:
+            logger.error("A connection could not be accepted: %s", error)
+            time.sleep(0.1)
+            return False
+        self._spawn(Connection(self._site, client, address).serve())
+        return True
+
+    def _spawn(self, work: Coroutine[Any, Any, None]) -> None:
+        task = asyncio.create_task(work)
+        self._open.add(task)
+        task.add_done_callback(self._open.discard)
+        task.add_done_callback(lambda _: self._report())
+        self._report()
+
+    def _report(self) -> None:
+        if self.alive:
+            LOADS.report_connections(self.age, len(self._open) - LOADS.transfers_of(self.age))
+
+
+def _allow_most_files() -> int:
+    """Raise the limit on open files as far as is useful and allowed. Returns it."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    useful = OWN_FILES + 4 * max(settings.TRANSFER_LIMIT, limits.WAITING_CONNECTIONS)
+    wanted = useful if hard == resource.RLIM_INFINITY else min(useful, hard)
+    if soft == resource.RLIM_INFINITY or soft >= wanted:
+        return wanted
+    try:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+    except (ValueError, OSError):  # macOS has a lower limit of its own
+        return soft
+    return wanted
+
+
+def _show_to_peers() -> None:
+    """Connect to PostgreSQL, where `join_peers` finds this server before it has had a request."""
+    if connection.vendor == "postgresql":
+        with suppress(DatabaseError):
+            connection.ensure_connection()
