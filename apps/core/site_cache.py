@@ -5,7 +5,8 @@ cached value is used only while it was loaded under that revision.
 """
 
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import wraps
 from typing import TypeVar
@@ -70,12 +71,19 @@ def site_cached(load: Callable[[], T]) -> Callable[[], T]:
     return cached
 
 
+@contextmanager
+def one_revision() -> Iterator[None]:
+    """Read the revision at most once within the block, as a request does. A stream's later pieces need it."""
+    reset = _seen.set([])
+    try:
+        yield
+    finally:
+        _seen.reset(reset)
+
+
 def revision_middleware(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponseBase:
-        reset = _seen.set([])
-        try:
+        with one_revision():
             return get_response(request)
-        finally:
-            _seen.reset(reset)
 
     return middleware

@@ -3,39 +3,31 @@
 The caller has checked that the version may be seen: the output is the same for everyone.
 """
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from threading import Lock
 from urllib.parse import urlencode
 
-from cachetools import LRUCache
 from django.conf import settings
-from django.utils import timezone
 
 from apps.core import limits
 from apps.core.errors import Invalid, Refused, quoted
-from apps.core.paging import Page
-from apps.core.site_cache import site_revision
+from apps.core.paging import EVERYTHING, Page
 from apps.datasets.citations import cite
 from apps.datasets.models import Dataset, DatasetVersion
+from apps.datasets.output_cache import cached_bytes, cached_output
 from apps.datasets.records import dataverse_record, export_record, version_record
 from apps.datasets.repositories import DatasetAccess, reference_to
 from apps.dataverses.repositories import dataverses_above
 from apps.files.records import VersionFiles
 from exporters.citations import CITATION_FORMATS
 from exporters.citations.reference import bare_reference, full_reference
-from exporters.pieces import whole_if_small
 from exporters.plugin import installed_exporters
 from exporters.schema_org import dataset_json_ld
 
-CACHE_BYTES = 24 * 2**20
 EMBEDDED_FILES = 100
 
 # With these escaped, no text can end the script element that holds it or open a comment there.
-_IN_SCRIPT = str.maketrans({"<": "\\u003c", ">": "\\u003e", "&": "\\u0026"})
-
-_cache: LRUCache[Hashable, bytes] = LRUCache(CACHE_BYTES, getsizeof=len)
-_cache_lock = Lock()
+_IN_SCRIPT = {b"<": rb"\u003c", b">": rb"\u003e", b"&": rb"\u0026"}
 
 
 @dataclass(frozen=True)
@@ -58,7 +50,7 @@ def export_version(dataset: Dataset, version: DatasetVersion, name: str) -> Expo
             record = replace(record, files=VersionFiles(dataset, version, Page(limit=limits.CATALOG_FILES)))
         return exporter.pieces(record)
 
-    return Export(exporter.media_type, _cached((name, owners), dataset, version, render))
+    return Export(exporter.media_type, cached_output((name, owners), dataset, version, render))
 
 
 def export_citation(access: DatasetAccess, version: DatasetVersion, name: str) -> Export:
@@ -77,9 +69,15 @@ def export_citation(access: DatasetAccess, version: DatasetVersion, name: str) -
 
 def embedded_json_ld(dataset: Dataset, version: DatasetVersion) -> str:
     """The schema.org export with its first files only, escaped so that it is safe inside a script element."""
-    files = VersionFiles(dataset, version, Page(limit=EMBEDDED_FILES))
-    content = _cached("embedded", dataset, version, lambda: dataset_json_ld(export_record(dataset, version), files))
-    return (content if isinstance(content, bytes) else b"".join(content)).decode().translate(_IN_SCRIPT)
+
+    def render() -> bytes:
+        page = EVERYTHING if version.file_count <= EMBEDDED_FILES else Page(limit=EMBEDDED_FILES)
+        content = b"".join(dataset_json_ld(export_record(dataset, version), VersionFiles(dataset, version, page)))
+        for character, escape in _IN_SCRIPT.items():
+            content = content.replace(character, escape)
+        return content
+
+    return cached_bytes("embedded", dataset, version, render).decode()
 
 
 def export_url(dataset: Dataset, version: DatasetVersion, name: str) -> str:
@@ -88,18 +86,3 @@ def export_url(dataset: Dataset, version: DatasetVersion, name: str) -> str:
     if version.pk != dataset.released_id:
         query["version"] = reference_to(version)
     return f"{settings.SITE_URL}/api/datasets/export?{urlencode(query, safe=':/')}"
-
-
-def _cached(
-    form: Hashable, dataset: Dataset, version: DatasetVersion, render: Callable[[], Iterator[bytes]]
-) -> bytes | Iterator[bytes]:
-    # The day is part of it because embargoes end with no write.
-    key = (form, dataset.uuid, dataset.revision, version.pk, site_revision(), timezone.now().date())
-    with _cache_lock:
-        content: bytes | Iterator[bytes] | None = _cache.get(key)
-    if content is None:
-        content = whole_if_small(render())
-        if isinstance(content, bytes):
-            with _cache_lock:
-                _cache[key] = content
-    return content

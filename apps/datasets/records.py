@@ -50,7 +50,8 @@ def listed_nodes(nodes: QuerySet[Node]) -> Iterator[ListedDataverse | DatasetRec
             yield _dataset_record(pk, Pid(*pid), published_at, _latest_state(draft_id, released_id), root_name)
 
 
-def version_record(dataset: Dataset, version: DatasetVersion, *, emails: bool) -> VersionRecord:
+def version_record(dataset: Dataset, version: DatasetVersion, *, emails: bool, blocks: bool = True) -> VersionRecord:
+    """Without `blocks`, its `metadata_blocks` is left empty."""
     schema = current_schema()
     metadata = version.metadata if emails else without_emails(schema, version.metadata)
     return VersionRecord(
@@ -65,7 +66,7 @@ def version_record(dataset: Dataset, version: DatasetVersion, *, emails: bool) -
         citation=cite(dataset, version).text,
         citation_date=citation_date(dataset, version),
         metadata=Fields(metadata),
-        metadata_blocks=write_blocks(schema, metadata),
+        metadata_blocks=write_blocks(schema, metadata) if blocks else {},
         license=_license_record(all_licenses()[version.license_id]) if version.license_id else None,
         terms=version.terms,
         files=VersionFiles(dataset, version),

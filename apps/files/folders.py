@@ -4,15 +4,18 @@ A folder has no row of its own. In the index `entry_tree` all that lies in one i
 found by jumping from the start of one run to the start of the next.
 """
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 from django.db import connection
+from django.db.models import QuerySet
 
+from apps.core.prepared import prepared_lookup
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.files.entries import entries_of
 from apps.files.models import FileEntry, FolderKey
-from apps.files.repositories import FileGate, find_files
+from apps.files.repositories import FileGate, FileHistory, find_files
 
 # The name of the first folder from a key on, and "" for the root's own files. `0` is the character after the slash.
 NEXT_FOLDER = """(
@@ -46,6 +49,15 @@ class FolderPage:
     files: list[ListedFile]
     next_after: str  # "" on the last page
 
+    @property
+    def shows_bytes(self) -> bool:
+        """Whether any of its files is more than a link."""
+        return any(not listed.entry.file.is_link for listed in self.files)
+
+    def key(self) -> Hashable:
+        """Tells apart what two readers may get of one page of one revision of the dataset."""
+        return tuple((listed.entry.pk, listed.restricted, listed.downloadable) for listed in self.files)
+
 
 def list_folder(
     principal: Principal, dataset: Dataset, version: DatasetVersion, folder: str, *, after: str, size: int
@@ -54,6 +66,8 @@ def list_folder(
 
     `after` is the last name of the page before. A folder's ends with a slash, which no file's name holds.
     """
+    if not folder and not after and version.file_count <= size:
+        return _list_small_version(principal, dataset, version)
     among_folders = not after or after.endswith("/")
     folders = _folders(version, folder, after, size + 1) if among_folders else []
     if len(folders) > size:
@@ -64,13 +78,37 @@ def list_folder(
     entries = list(following.select_related("file")[: room + 1])
     shown = entries[:room]
     last = "" if len(entries) <= room else shown[-1].label if shown else f"{folders[-1]}/"
-    gate, histories = FileGate(principal, dataset), find_files([entry.file_id for entry in shown])
-    files = [
+    histories = find_files([entry.file_id for entry in shown])
+    return FolderPage(folders, _judge(FileGate(principal, dataset), version, shown, histories), last)
+
+
+def _list_small_version(principal: Principal, dataset: Dataset, version: DatasetVersion) -> FolderPage:
+    """The top folder of a version whose files would all fit on one page, as most do, in one query."""
+    entries = _histories_in(version.dataset_id, version.pk) if version.file_count else []
+    histories: dict[int, FileHistory] = {}
+    for entry in sorted(entries, key=lambda entry: -entry.pk):
+        histories.setdefault(entry.file_id, FileHistory(entry.file, dataset, [])).entries.append(entry)
+    held = [entry for entry in entries if entry.is_in(version.pk)]
+    folders = {entry.directory.partition("/")[0] for entry in held if entry.directory}
+    files = _judge(FileGate(principal, dataset), version, [entry for entry in held if not entry.directory], histories)
+    return FolderPage(sorted(folders, key=lambda name: f"{name}/"), files, "")
+
+
+@prepared_lookup
+def _histories_in(dataset_id: int, version_id: int) -> QuerySet[FileEntry]:
+    """All the entries, in any version, of this version's files."""
+    held = entries_of(DatasetVersion(pk=version_id, dataset_id=dataset_id))
+    return FileEntry.objects.filter(file_id__in=held.values("file_id")).select_related("file").order_by("label")
+
+
+def _judge(
+    gate: FileGate, version: DatasetVersion, shown: list[FileEntry], histories: dict[int, FileHistory]
+) -> list[ListedFile]:
+    return [
         ListedFile(entry, entry.restricted if version.is_draft else gate.is_restricted(one), gate.may_download(one))
         for entry in shown
         if (one := histories.get(entry.file_id))
     ]
-    return FolderPage(folders, files, last)
 
 
 def _folders(version: DatasetVersion, parent: str, after: str, most: int) -> list[str]:

@@ -10,10 +10,10 @@ from django.conf import settings
 from django.db.models import Case, Count, F, Q, QuerySet, Sum, When
 from django.utils import timezone
 
-from apps.core.filters import applied
+from apps.core.filters import among, applied
 from apps.core.pages import file_page
 from apps.core.paging import EVERYTHING, SHORT_LIST, Page, read_in_batches
-from apps.core.prepared import prepared_lookup
+from apps.core.prepared import prepared, prepared_lookup
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.files.entries import entries_of
 from apps.files.media_types import friendly_type
@@ -121,6 +121,26 @@ def released_files(datasets: Sequence[Dataset]) -> dict[int, list[FileRecord]]:
 
 def records_of(dataset: Dataset, entries: Iterable[FileEntry]) -> Iterator[FileRecord]:
     return _records(dataset, _rows_of_entries([entry.pk for entry in entries]))
+
+
+def entry_ids_of(version: DatasetVersion) -> list[int]:
+    """In the order of `VersionFiles`."""
+    return _entry_ids(version.dataset_id, version.pk) if version.file_count else []
+
+
+def records_by_entry(dataset: Dataset, entry_ids: Sequence[int]) -> dict[int, FileRecord]:
+    """The records of those entries that still exist, by the entry's id."""
+    if not entry_ids:
+        return {}
+    rows = FileEntry.objects.filter(pk__in=among(entry_ids)).values_list("pk", "file__storage_key", *COLUMNS.values())
+    today = timezone.now().date()
+    return {pk: _file_record(dataset, today, *row) for pk, *row in rows}
+
+
+@prepared
+def _entry_ids(dataset_id: int, version_id: int) -> QuerySet[FileEntry, int]:
+    entries = entries_of(DatasetVersion(pk=version_id, dataset_id=dataset_id))
+    return entries.order_by("label", "pk").values_list("pk", flat=True)
 
 
 def _rows(entries: QuerySet[FileEntry]) -> QuerySet[FileEntry, Row]:

@@ -21,7 +21,7 @@ Tab = Callable[[PageRequest, DatasetAccess, DatasetVersion, Formatter], Shown]
 FILES_A_PAGE, VERSIONS_A_PAGE = 25, 10
 
 
-def _files(request: PageRequest, access: DatasetAccess, version: DatasetVersion, formatted: Formatter) -> Shown:
+def files_tab(request: PageRequest, access: DatasetAccess, version: DatasetVersion) -> Shown:
     folder, after = clean_directory(request.GET.get("folder", "")), request.GET.get("after", "")
     listing = list_folder(request.principal, access.dataset, version, folder, after=after, size=FILES_A_PAGE)
     if folder and not (listing.folders or listing.files or after):
@@ -57,4 +57,5 @@ def _versions(request: PageRequest, access: DatasetAccess, version: DatasetVersi
     }
 
 
-TABS: dict[str, Tab] = {"files": _files, "metadata": _metadata, "terms": _terms, "versions": _versions}
+TEXT_TABS: dict[str, Tab] = {"metadata": _metadata, "terms": _terms, "versions": _versions}
+TABS = ("files", *TEXT_TABS)

@@ -13,8 +13,9 @@ from apps.web.protocol.views import PREVIEW_TOKEN
 def link(address: str, /, **query: object) -> str:
     """Parameters that are empty are left out."""
     path = address.removeprefix(settings.SITE_URL)
-    given = urlencode({name: value for name, value in query.items() if value}, doseq=True, safe=":/")
-    return f"{path}{'&' if '?' in path else '?'}{given}" if given else path
+    if not (given := {name: value for name, value in query.items() if value}):
+        return path
+    return f"{path}{'&' if '?' in path else '?'}{urlencode(given, doseq=True, safe=':/')}"
 
 
 def link_within(request: HttpRequest, address: str, /, **query: object) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from html import unescape
 from typing import Any
 
@@ -53,16 +54,22 @@ class Formatter:
         if len(text) > self.allowance or (cost := _cost(text)) > self.allowance:
             return mark_safe(linebreaks(escape(text)))
         self.allowance -= cost
-        return mark_safe(HEADING.sub(r"<\1h3>", _cleaner.clean(_markdown.render(text))))
+        return mark_safe(HEADING.sub(r"<\1h3>", _cleaner.clean(_as_html(text))))
 
 
 def summary(text: str) -> str:
     """The start of the text without its markup. It is plain text, still to be escaped."""
     start = text[: 4 * SUMMARY_CHARACTERS]
     if _cost(start) <= limits.MARKUP_CHARACTERS // 20:
-        apart = BLOCK_END.sub(" ", HEADING_END.sub(": ", _markdown.render(start)))
+        apart = BLOCK_END.sub(" ", HEADING_END.sub(": ", _as_html(start)))
         start = unescape(nh3.clean(apart, tags=set()))
     return Truncator(" ".join(start.split())).chars(SUMMARY_CHARACTERS)
+
+
+@lru_cache(maxsize=4)
+def _as_html(markdown: str) -> str:
+    """Not yet cleaned. A page asks twice for its first description: for the summary, and in full."""
+    return str(_markdown.render(markdown))
 
 
 def _cost(text: str) -> int:

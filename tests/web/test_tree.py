@@ -70,7 +70,7 @@ def test_a_file_can_be_found_among_those_of_its_dataset(admin, visitor, dataset)
 
 def test_a_page_takes_the_same_queries_however_many_files_and_folders_there_are(admin, visitor):
     counts = []
-    for files in (10, 600):
+    for files in (10, 40, 600):
         dataset = admin.create_dataset()
         add_file_rows(dataset, files)
         filed = FileEntry.objects.filter(dataset_id=dataset, label__regex="[0-4].txt")
@@ -81,4 +81,4 @@ def test_a_page_takes_the_same_queries_however_many_files_and_folders_there_are(
         with CaptureQueriesContext(connection) as queries:
             visitor.read(address)
         counts.append(len(queries))
-    assert counts == [11, 11]
+    assert counts == [7, 9, 9]  # one query lists a version that fits on a page

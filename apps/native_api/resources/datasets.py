@@ -1,9 +1,12 @@
+from collections.abc import Iterator
+
 from django.http import HttpResponseBase
 from django.urls import path
 from rest_framework.request import Request
 
 from apps.core.errors import Invalid, Refused, quoted
 from apps.datasets.models import Dataset, DatasetVersion
+from apps.datasets.output_cache import cached_output
 from apps.datasets.records import dataset_record
 from apps.datasets.repositories import DatasetAccess, access_dataset, find_dataset
 from apps.datasets.services.deletion import delete_dataset
@@ -11,7 +14,7 @@ from apps.datasets.services.editing import create_dataset, set_citation_date
 from apps.datasets.services.publishing import Bump, publish_dataset
 from apps.dataverses.repositories import find_dataverse, visible_owners
 from apps.native_api.protocol.bodies import read_body, read_text
-from apps.native_api.protocol.envelope import done, ok
+from apps.native_api.protocol.envelope import content_response, done, ok
 from apps.native_api.protocol.openapi import TEXT, operation
 from apps.native_api.protocol.parameters import Parameter
 from apps.native_api.protocol.views import NativeView
@@ -28,6 +31,7 @@ from apps.native_api.shapes.datasets import (
 )
 from apps.native_api.shapes.dataverses import RETURN_OWNERS, owners_json
 from exporters.dataverse_json import dataset_json, present
+from exporters.pieces import json_pieces, whole_if_small
 
 
 def _bump(given: str) -> Bump:
@@ -72,12 +76,16 @@ class OneDataset(DatasetView):
     @operation("Show a dataset with its latest version", query=[*VERSION_OPTIONS, RETURN_OWNERS], data=DatasetJson)
     def get(self, request: Request, dataset: str) -> HttpResponseBase:
         access, write = self.access(), VersionWriter.of(request)
-        latest = access.latest()
-        extras = {
-            "isPartOf": owners_json(visible_owners(self.principal, access.dataset)) if RETURN_OWNERS(request) else None,
-            "latestVersion": write(access.dataset, latest, emails=access.sees_emails) if latest else None,
-        }
-        return ok(dataset_json(dataset_record(access.dataset)) | present(extras))
+        found, latest, emails = access.dataset, access.latest(), access.sees_emails
+        owners = owners_json(visible_owners(self.principal, found)) if RETURN_OWNERS(request) else None
+
+        def render() -> Iterator[bytes]:
+            extras = {"isPartOf": owners, "latestVersion": write(found, latest, emails=emails) if latest else None}
+            return json_pieces({"status": "OK", "data": dataset_json(dataset_record(found)) | present(extras)})
+
+        if latest is None or latest.is_draft or owners is not None:
+            return content_response(whole_if_small(render()), "application/json")
+        return content_response(cached_output(("show", write, emails), found, latest, render), "application/json")
 
     @operation("Delete a dataset that was never published", query=[PERSISTENT_ID])
     def delete(self, request: Request, dataset: str) -> HttpResponseBase:

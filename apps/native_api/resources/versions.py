@@ -13,7 +13,7 @@ from apps.datasets.repositories import DRAFT
 from apps.datasets.services.deletion import delete_draft
 from apps.datasets.services.editing import replace_draft
 from apps.native_api.protocol.bodies import conform, read_json
-from apps.native_api.protocol.envelope import done, ok
+from apps.native_api.protocol.envelope import content_response, done, ok
 from apps.native_api.protocol.openapi import operation
 from apps.native_api.protocol.parameters import PAGING, page_of
 from apps.native_api.resources.datasets import DatasetView
@@ -31,14 +31,16 @@ from apps.native_api.shapes.datasets import (
 )
 from apps.native_api.shapes.dataverses import RETURN_OWNERS
 from apps.native_api.shapes.differences import difference_json
+from apps.native_api.shapes.version_lists import version_list_pieces
+from exporters.pieces import whole_if_small
 
 
 class Versions(DatasetView):
     @operation("List a dataset's versions, newest first", query=[*VERSION_OPTIONS, *PAGING], data=list[VersionJson])
     def get(self, request: Request, dataset: str) -> HttpResponseBase:
         access, write = self.access(), VersionWriter.of(request)
-        versions, emails = page_of(request).of(access.versions()), access.sees_emails
-        return ok(write(access.dataset, version, emails=emails) for version in versions)
+        pieces = version_list_pieces(access, page_of(request), write)
+        return content_response(whole_if_small(pieces), "application/json")
 
 
 class OneVersion(DatasetView):

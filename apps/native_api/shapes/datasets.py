@@ -88,7 +88,8 @@ class VersionWriter:
         return cls(files=not EXCLUDE_FILES(request), metadata=not EXCLUDE_METADATA(request))
 
     def __call__(self, dataset: Dataset, version: DatasetVersion, *, emails: bool = True) -> Json:
-        return version_json(version_record(dataset, version, emails=emails), files=self.files, metadata=self.metadata)
+        record = version_record(dataset, version, emails=emails, blocks=self.metadata)
+        return version_json(record, files=self.files, metadata=self.metadata)
 
 
 def tombstone_json(version: VersionRecord) -> Json:

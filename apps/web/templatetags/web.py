@@ -1,7 +1,9 @@
+from functools import cache
 from typing import Any
 
 from django import template
 from django.template.defaultfilters import floatformat
+from django.templatetags.static import static
 
 from apps.core import pages
 from apps.datasets.models import Dataset, DatasetVersion
@@ -13,6 +15,7 @@ from apps.web.metadata import words_of
 
 register = template.Library()
 register.simple_tag(branding)
+register.simple_tag(cache(static), name="asset")  # `static`, worked out once
 register.filter(friendly_type)
 register.filter(summary)
 register.filter(words_of)

@@ -1,0 +1,103 @@
+"""Counts over all datasets that each process keeps in memory, and brings up to date before every use.
+
+The datasets are counted in blocks of ids. A dataset's event has its block counted again, and no other.
+"""
+
+from array import array
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from math import inf
+from threading import Lock
+
+from apps.core.errors import Unavailable
+from apps.core.event_feed import EventFeed
+from apps.core.site_cache import site_revision
+from apps.datasets.models import Dataset
+
+BLOCK_IDS = 4096
+WAIT_SECONDS = 5
+
+Key = tuple[int, str]  # the dataverse that holds the dataset, and a group such as a subject
+Row = tuple[datetime, Key, int]  # when, and how many
+
+
+@contextmanager
+def counting_in_turn(lock: Lock) -> Iterator[None]:
+    """A large site's first count takes a while, and those who wait for it must not fill the server."""
+    if not lock.acquire(timeout=WAIT_SECONDS):
+        raise Unavailable("The site's contents are being counted. Try again shortly.")
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+class _Block:
+    def __init__(self, rows: Iterable[Row]) -> None:
+        self.times, self.counts, self.totals = array("d"), array("I"), Counter[Key]()
+        self.keys: list[Key] = []
+        shared: dict[Key, Key] = {}
+        for at, key, count in sorted(rows):
+            self.times.append(at.timestamp())
+            self.keys.append(shared.setdefault(key, key))
+            self.counts.append(count)
+            self.totals[key] += count
+
+    def add_to(self, totals: Counter[Key], since: float, before: float) -> None:
+        start, end = bisect_left(self.times, since), bisect_left(self.times, before)
+        if end - start == len(self.times):
+            totals.update(self.totals)
+        else:
+            for key, count in zip(self.keys[start:end], self.counts[start:end], strict=True):
+                totals[key] += count
+
+
+class Tally:
+    """`read_rows` gives what there is to count of the datasets from one id to another, both included."""
+
+    def __init__(self, read_rows: Callable[[int, int], Iterable[Row]]) -> None:
+        self._read_rows, self._feed, self._lock = read_rows, EventFeed(), Lock()
+        self._blocks: dict[int, _Block] = {}  # by their first ids
+        self._revision: str | None = None  # the site's, since loading a metadata block can rewrite every dataset
+
+    def count(self, since: datetime | None, before: datetime | None) -> Counter[Key]:
+        totals = Counter[Key]()
+        for block in self._current_blocks().values():
+            block.add_to(totals, since.timestamp() if since else -inf, before.timestamp() if before else inf)
+        return totals
+
+    def locate(self, offset: int) -> tuple[int, int] | None:
+        """Where the row at this offset lies, by dataset id: an id to start from, and how many rows to skip there."""
+        for first_id, block in sorted(self._current_blocks().items()):
+            if offset < len(block.times):
+                return first_id, offset
+            offset -= len(block.times)
+        return None
+
+    def _current_blocks(self) -> dict[int, _Block]:
+        """The events are read before the rows, so a change in between has its block counted once more next time."""
+        with counting_in_turn(self._lock):
+            known, self._revision = self._revision, None  # if a query fails from here on, the next call starts afresh
+            revision, changes = site_revision(), self._feed.read_new()
+            if changes is None or revision != known:
+                self._blocks, outdated = {}, set(_blocks_in_use())
+            else:
+                outdated = {_first_id(change.subject_id) for change in changes if change.subject_type == "dataset"}
+            for first_id in outdated:
+                self._blocks[first_id] = _Block(self._read_rows(first_id, first_id + BLOCK_IDS - 1))
+            self._revision = revision
+            return dict(self._blocks)
+
+
+def _first_id(dataset_id: int) -> int:
+    return dataset_id - dataset_id % BLOCK_IDS
+
+
+def _blocks_in_use() -> Iterator[int]:
+    ids, start = Dataset._base_manager.order_by("pk").values_list("pk", flat=True), 0
+    while (found := ids.filter(pk__gte=start).first()) is not None:
+        yield _first_id(found)
+        start = _first_id(found) + BLOCK_IDS
