@@ -10,6 +10,8 @@ from typing import TypeVar
 
 from django.db import connection, transaction
 
+from apps.core.running_jobs import announce_job
+
 T = TypeVar("T")
 
 ROWS = 500
@@ -21,7 +23,7 @@ SWITCH_SECONDS = 0.0001
 
 
 class LongJob:
-    """Paces one piece of long work. Get it from `long_job`."""
+    """Paces one piece of long work. Get it from `long_job`, unless the work is usually next to nothing."""
 
     def __init__(self) -> None:
         self.rows = ROWS
@@ -46,6 +48,10 @@ class LongJob:
                 yield
         finally:
             self._last_commit = time.monotonic()
+
+    def follow_write(self) -> None:
+        """Makes the first batch pause too, for a job that begins as a transaction of unknown length ends."""
+        self._last_commit = time.monotonic()
 
     def _let_others_write(self) -> None:
         now = time.monotonic()
@@ -85,5 +91,5 @@ _quick_switching = _QuickSwitching()
 @contextmanager
 def long_job() -> Iterator[LongJob]:
     """Wrap all of the work in it, also what only computes, so that the requests of the same process stay quick."""
-    with _quick_switching:
+    with _quick_switching, announce_job():
         yield LongJob()

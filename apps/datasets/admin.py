@@ -18,7 +18,7 @@ from apps.core.admin_support.pickers import NODE
 from apps.core.errors import Invalid
 from apps.core.principal import Principal
 from apps.datasets.drafts import newest_version
-from apps.datasets.models import Dataset, DatasetVersion, License, State
+from apps.datasets.models import HIDDEN, Dataset, DatasetVersion, License, State
 from apps.datasets.pids import parse_pid
 from apps.datasets.services.deletion import delete_draft
 from apps.datasets.services.licenses import delete_license, save_license
@@ -140,7 +140,7 @@ class VersionAdmin(ServiceAdmin[DatasetVersion]):
     has_events = False  # they are the dataset's
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[DatasetVersion]:
-        return super().get_queryset(request).defer("metadata")
+        return super().get_queryset(request).exclude(dataset__standing=HIDDEN).defer("metadata")
 
     def matching(self, word: str) -> Q:
         return super().matching(word) | Q(dataset_id__in=Dataset.objects.filter(_pid_matching(word)).values("pk"))

@@ -11,6 +11,7 @@ from apps.core.text import as_id
 from apps.datasets.models import DatasetVersion
 from apps.files.entries import entries_of
 from apps.files.models import FileEntry
+from apps.files.repositories import existing_entries
 
 
 class VersionFilter(admin.SimpleListFilter):
@@ -35,6 +36,9 @@ class FileEntryAdmin(ServiceAdmin[FileEntry]):
     search_fields = ("label", "directory")
     fields = (*list_display, "description", "file_number", "sha256")
     has_events = False
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[FileEntry]:
+        return super().get_queryset(request) & existing_entries()
 
     def size(self, entry: FileEntry) -> str:
         return filesizeformat(entry.file.size)

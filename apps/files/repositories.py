@@ -4,12 +4,12 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 
 from apps.core.errors import NotFound, NotPermitted
 from apps.core.prepared import prepared_lookup
 from apps.core.principal import Principal
-from apps.datasets.models import Dataset, DatasetVersion, State
+from apps.datasets.models import HIDDEN, Dataset, DatasetVersion, State
 from apps.files.models import AccessRequest, DataFile, FileEntry
 from apps.roles.permissions import NOTHING, Permission
 from apps.roles.rule import permissions_on_files, require_manager
@@ -28,19 +28,25 @@ class FileHistory:
         return next((entry for entry in self.entries if version_id and entry.is_in(version_id)), None)
 
 
+def existing_entries() -> QuerySet[FileEntry]:
+    """Leaves out the entries of hidden datasets and of discarded drafts. A query by version needs no such care."""
+    return FileEntry.objects.exclude(dataset__standing=HIDDEN).exclude(removed_in=F("added_in"))
+
+
 def find_files(file_ids: Collection[int]) -> dict[int, FileHistory]:
     """Those that exist. This serves use cases, which authorize; readers go through a FileGate."""
     found: dict[int, FileHistory] = {}
     if not file_ids:
         return found
     for entry in _entries_of_files(file_ids):
+        entry.file.parent = entry.dataset  # which has its lineage
         found.setdefault(entry.file_id, FileHistory(entry.file, entry.dataset, [])).entries.append(entry)
     return found
 
 
 @prepared_lookup
 def _entries_of_files(file_ids: Collection[int]) -> QuerySet[FileEntry]:
-    return FileEntry.objects.filter(file_id__in=file_ids).select_related("file", "dataset").order_by("-pk")
+    return existing_entries().filter(file_id__in=file_ids).select_related("file", "dataset").order_by("-pk")
 
 
 def find_file(file_id: int) -> FileHistory:
