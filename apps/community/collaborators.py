@@ -19,7 +19,7 @@ from apps.packages.members import ROLES
 from apps.roles.models import Assignment
 from apps.roles.rule import require_manager
 from apps.roles.services.assignments import grant_role, unassign
-from apps.tree.locking import lock_assignees
+from apps.tree.locking import lock_places
 from apps.tree.models import Kind
 from apps.users.models import User
 
@@ -78,7 +78,7 @@ def _assignments() -> QuerySet[Assignment]:
 def _held(principal: Principal, dataset: Dataset, user: User) -> list[Assignment]:
     """Authorizes a change to them, and keeps others from making one meanwhile."""
     require_manager(principal, dataset)
-    lock_assignees()
+    lock_places(dataset)
     return list(_assignments().filter(node_id=dataset.pk, assignee=user.identifier).select_related("role"))
 
 

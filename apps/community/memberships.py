@@ -21,7 +21,7 @@ from apps.packages.members import Membership, members_of, memberships_of, remove
 from apps.packages.organizations import require_staff
 from apps.packages.profiles import Capacity
 from apps.roles.rule import require_manager
-from apps.tree.locking import lock_assignees
+from apps.tree.locking import lock_places
 from apps.users.models import User
 from apps.users.repositories import own_account
 
@@ -129,7 +129,7 @@ def end_membership(principal: Principal, organization: Dataverse, user: User) ->
 
 def _to_manage(principal: Principal, organization: Dataverse) -> Dataverse:
     require_manager(principal, organization)
-    lock_assignees()
+    lock_places(organization)
     return locked_to_receive(organization)
 
 

@@ -24,7 +24,7 @@ from apps.roles.permissions import EVERYTHING, Permission
 from apps.roles.repositories import ADMIN, CONTRIBUTOR, assignable_role, builtin_role
 from apps.roles.rule import require, require_to_confer
 from apps.roles.services.assignments import grant_to_creator
-from apps.tree.locking import lock_assignees, locked
+from apps.tree.locking import lock_assignees, lock_places, locked
 from apps.tree.models import Kind
 
 ROOT_FACETS = ["authorName", "subject", "keywordValue", "dateOfDeposit"]
@@ -91,7 +91,7 @@ def update_dataverse(principal: Principal, dataverse: Dataverse, details: Datave
 def set_contributor_role(principal: Principal, dataverse: Dataverse, alias: str | None) -> Dataverse:
     """Choose the role that a dataset's creator gets on it. With None they get none."""
     require(principal, Permission.MANAGE_DATAVERSE_PERMISSIONS, on=dataverse)
-    lock_assignees()
+    lock_places(dataverse)
     dataverse = locked(dataverse)
     dataverse.contributor_role = None if alias is None else assignable_role(dataverse, alias)
     if dataverse.contributor_role:

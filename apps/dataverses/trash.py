@@ -8,6 +8,10 @@ from apps.tree.locking import locked
 def locked_to_receive(dataverse: Dataverse) -> Dataverse:
     """Like `locked`, for a use case that puts something into the dataverse."""
     dataverse = locked(dataverse)
+    refuse_if_trashed(dataverse)
+    return dataverse
+
+
+def refuse_if_trashed(dataverse: Dataverse) -> None:
     if dataverse.deleted_at:
         raise Refused(f"Dataverse {dataverse.alias} is in the trash. Publish it to restore it.")
-    return dataverse

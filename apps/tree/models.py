@@ -14,7 +14,7 @@ class Kind(models.IntegerChoices):
 
 
 class PathField(models.TextField):
-    """Ancestors' ids from the root down, as in /1/7/42/."""
+    """Ancestors' ids from the root down, as in /1/7/42/. A file's is empty, so that no move touches its row."""
 
 
 @PathField.register_lookup
@@ -53,8 +53,12 @@ class Node(models.Model):
 
     @property
     def inner_path(self) -> str:
-        """The path of this node's children, with which the path of everything below it starts."""
-        return f"{self.path}{self.pk}/"
+        """The path of this node's children, with which the path of each dataverse and dataset below it starts.
+
+        A file's costs a query, unless its `parent` is loaded.
+        """
+        above = self.parent.inner_path if self.kind == Kind.FILE and self.parent else self.path
+        return f"{above}{self.pk}/"
 
     @property
     def lineage(self) -> list[int]:
@@ -62,5 +66,8 @@ class Node(models.Model):
         return [int(part) for part in self.inner_path.strip("/").split("/")]
 
     def place_under(self, parent: "Node | None") -> None:
-        self.parent_id = parent.pk if parent else None
-        self.path = parent.inner_path if parent else "/"
+        if self.kind == Kind.FILE:
+            self.parent, self.path = parent, ""
+        else:
+            self.parent_id = parent.pk if parent else None
+            self.path = parent.inner_path if parent else "/"

@@ -39,7 +39,7 @@ def test_roles_from_above_are_those_of_the_new_place_and_its_own_stay(admin, dat
     assert [user.get(f"datasets/{dataset}").status_code for user in users.values()] == [401, 200, 200]
     assert [user.get(f"access/datafile/{file}").status_code for user in users.values()] == [403, 200, 200]
     for node in Node.objects.exclude(parent=None).select_related("parent"):
-        assert node.path == node.parent.inner_path
+        assert node.lineage == [*node.parent.lineage, node.pk]
 
 
 @pytest.mark.parametrize("move", MOVES)

@@ -19,7 +19,7 @@ def add_file_rows(dataset_id, count):
     """Gives the draft files that have no bytes in storage. Returns their names, in order."""
     dataset = Dataset.objects.get(pk=dataset_id)
     draft, labels = dataset.draft, [f"part{number:05}.txt" for number in range(count)]
-    shared = {"kind": Kind.FILE, "parent": dataset, "owner": dataset, "path": dataset.inner_path}
+    shared = {"kind": Kind.FILE, "parent": dataset, "owner": dataset}
     files = [
         DataFile(**shared, storage_key=new_key(), size=1, content_type="text/plain", first_version=draft)
         for _ in labels

@@ -9,7 +9,7 @@ from apps.groups.assignees import find_assignee
 from apps.roles.models import Assignment, Role
 from apps.roles.repositories import assignable_role
 from apps.roles.rule import require_manager, require_to_confer
-from apps.tree.locking import lock_assignees, locked
+from apps.tree.locking import lock_places, locked
 from apps.tree.models import Node
 
 
@@ -17,7 +17,7 @@ from apps.tree.models import Node
 def grant_role(principal: Principal, node: Node, *, assignee: str, role: str) -> Assignment:
     """`role` is an alias. Nobody can grant a permission that they do not hold there themselves."""
     require_manager(principal, node)
-    lock_assignees()
+    lock_places(node)
     node = locked(node)
     granted = assignable_role(node, role)
     require_to_confer(principal, granted.permissions, on=node)
