@@ -4,11 +4,12 @@ import logging
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 
-from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
+from apps.core.batches import LongJob
 from apps.core.errors import Invalid
+from apps.core.filters import among
 from apps.dataverses.models import Dataverse
 from apps.harvesting.models import DATAVERSE_SPEC, Item, Membership, OaiSet, Stage
 from apps.links.models import Link
@@ -29,18 +30,22 @@ def dataverses_with_sets() -> QuerySet[Dataverse]:
     return Dataverse.objects.filter(published_at__isnull=False, parent__isnull=False)
 
 
-def reconsider_place(node_id: int, spec: str) -> None:
+def reconsider_place(job: LongJob, node_id: int, spec: str) -> None:
     """Have the sets worked out anew for all that the node is, holds or links, and for all that was in its set."""
-    _unsettle(Q(dataset_id=node_id))
-    _unsettle(Q(pk__in=Membership.objects.filter(spec=spec, has_left=False).values("item_id")))
-    if holder := Node.objects.filter(pk=node_id, kind=Kind.DATAVERSE).first():
-        links = Link.objects.filter(Q(dataverse_id=node_id) | Q(dataverse__path__startswith=holder.inner_path))
-        _unsettle(Q(dataset_id__in=links.values("node_id")))
-        for dataverse in {holder, *Node.objects.filter(pk__in=links.values("node_id"), kind=Kind.DATAVERSE)}:
-            _unsettle(Q(dataset__path__startswith=dataverse.inner_path))
+    affected = [Q(dataset_id=node_id)]
+    if spec:
+        affected.append(Q(pk__in=Membership.objects.filter(spec=spec, has_left=False).values("item_id")))
+    if held := _dataverses_within(Node.objects.filter(pk=node_id)):
+        linked = Link.objects.filter(dataverse_id__in=among([*held])).values("node_id")
+        shown = held | _dataverses_within(Node.objects.filter(pk__in=linked))
+        affected += [Q(dataset_id__in=linked), Q(dataset__parent_id__in=among([*shown]))]
+    settled = Item.objects.exclude(stage=Stage.ALL).values_list("pk", flat=True)
+    for item_ids in job.split(sorted({pk for which in affected for pk in settled.filter(which)})):
+        with job.batch():
+            Item.objects.filter(pk__in=item_ids).update(stage=Stage.ALL)
 
 
-def place_items() -> bool:
+def place_items(job: LongJob) -> bool:
     """One batch, for the sets of dataverses. Returns whether it was the last."""
     item_ids, released = _batch(Stage.ALL)
     if not item_ids:
@@ -58,11 +63,12 @@ def place_items() -> bool:
     wanted = {
         (item_id, DATAVERSE_SPEC + aliases[pk]) for item_id, ids in holders.items() for pk in ids if pk in aliases
     }
-    _settle(item_ids, wanted, OF_DATAVERSES, Stage.QUERIES)
+    with job.batch():
+        _settle(item_ids, wanted, OF_DATAVERSES, Stage.QUERIES)
     return len(item_ids) < BATCH
 
 
-def match_queries() -> bool:
+def match_queries(job: LongJob) -> bool:
     """One batch, for the sets of queries. Returns whether it was the last."""
     item_ids, released = _batch(Stage.QUERIES)
     item_of = {node.pk: item_id for item_id, node in released.items()}
@@ -74,12 +80,18 @@ def match_queries() -> bool:
             logger.warning("The harvesting set %s stays as it was: %s", oai_set, error)
             unreadable.append(oai_set.name)
     if item_ids:
-        _settle(item_ids, wanted, ~OF_DATAVERSES & ~Q(spec__in=unreadable), Stage.SETTLED)
+        with job.batch():
+            _settle(item_ids, wanted, ~OF_DATAVERSES & ~Q(spec__in=unreadable), Stage.SETTLED)
     return len(item_ids) < BATCH
 
 
-def _unsettle(which: Q) -> None:
-    Item.objects.filter(which).update(stage=Stage.ALL)
+def _dataverses_within(nodes: QuerySet[Node]) -> set[int]:
+    """The ids of the dataverses among the nodes and below them, in one query for each level."""
+    found = set[int]()
+    while level := set(nodes.filter(kind=Kind.DATAVERSE).values_list("pk", flat=True)) - found:
+        found |= level
+        nodes = Node.objects.filter(parent_id__in=among([*level]))
+    return found
 
 
 def _batch(stage: Stage) -> tuple[list[int], Mapping[int, Node]]:
@@ -96,7 +108,6 @@ def _matches(oai_set: OaiSet, dataset_ids: Collection[int]) -> list[int]:
     return [pk for batch in published_matches(search) for pk in batch] if dataset_ids else []
 
 
-@transaction.atomic
 def _settle(item_ids: list[int], wanted: set[tuple[int, str]], which_sets: Q, then: Stage) -> None:
     """An item that joins or leaves a set is stamped, so that an incremental harvest of the set learns of it."""
     present = Membership.objects.filter(which_sets, item_id__in=item_ids, has_left=False)

@@ -10,10 +10,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 
-from django.db import transaction
 from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
+from apps.core.batches import LongJob
 from apps.core.errors import Unavailable
 from apps.core.exclusion import one_at_a_time
 from apps.core.principal import Principal, require_superuser
@@ -42,12 +42,12 @@ def catch_up(seconds: float = BACKGROUND_SECONDS, *, queries_matter: bool = True
 
     The sets of queries wait for the search index. Unless they matter, they get one batch and are not waited for.
     """
-    until = time.monotonic() + seconds
-    while not (stamped := _stamp_batch()) and time.monotonic() < until:
-        time.sleep(0.01)  # lets other writers, and a harvest that waits for the lock, have their turn
+    until, job = time.monotonic() + seconds, LongJob()
+    while not (stamped := _stamp_batch(job)) and time.monotonic() < until:
+        time.sleep(0.01)  # lets a harvest that waits for the lock have its turn
     matched = False
     with suppress(Unavailable):
-        while stamped and not (matched := _match_batch()) and queries_matter and time.monotonic() < until:
+        while stamped and not (matched := _match_batch(job)) and queries_matter and time.monotonic() < until:
             time.sleep(0.01)
     with one_at_a_time(LOCK):
         at = timezone.now()
@@ -61,26 +61,28 @@ def restamp_everything(principal: Principal) -> None:
     Change.objects.create(scope=Scope.EVERY_RECORD)
 
 
-def _stamp_batch() -> bool:
+def _stamp_batch(job: LongJob) -> bool:
     """Returns whether nothing is left of what was due when it began."""
     with one_at_a_time(LOCK):
         changes, ripe = list(Change.objects.order_by("pk")[:BATCH]), _ripe_pids()
         if changes or ripe:
-            with transaction.atomic():
+            for node_id, spec in {(change.node_id, change.name) for change in changes if change.scope == Scope.PLACE}:
+                reconsider_place(job, node_id or 0, spec)
+            with job.batch():
                 _stamp({*ripe, *(change.name for change in changes if change.scope == Scope.RECORD)})
                 _follow_wide(changes)
                 Change.objects.filter(pk__in=[change.pk for change in changes]).delete()
-        return place_items() and max(len(changes), len(ripe)) < BATCH
+        return place_items(job) and max(len(changes), len(ripe)) < BATCH
 
 
-def _match_batch() -> bool:
+def _match_batch(job: LongJob) -> bool:
     if not Item.objects.filter(stage=Stage.QUERIES).exists():
         return True
     # Before the lock, so that an engine that hangs does not hold up every harvest.
     if OaiSet.objects.exists() and not catch_up_index():
         return False
     with one_at_a_time(LOCK):
-        return match_queries()
+        return match_queries(job)
 
 
 def _ripe_pids() -> list[str]:
@@ -116,5 +118,3 @@ def _follow_wide(changes: Collection[Change]) -> None:
         Item.objects.filter(dataset__released__isnull=False).update(stamped_at=timezone.now())
     if Scope.QUERIES in scopes:
         Item.objects.filter(stage=Stage.SETTLED).update(stage=Stage.QUERIES)
-    for node_id, spec in {(change.node_id, change.name) for change in changes if change.scope == Scope.PLACE}:
-        reconsider_place(node_id or 0, spec)

@@ -11,7 +11,7 @@ from apps.links.models import Link
 from apps.roles.permissions import Permission
 from apps.roles.rule import require
 from apps.roles.viewer import TO_VIEW
-from apps.tree.locking import lock_assignees, locked
+from apps.tree.locking import lock_places, locked
 from apps.tree.models import Kind, Node
 
 TO_LINK = {Kind.DATAVERSE: Permission.LINK_DATAVERSE, Kind.DATASET: Permission.LINK_DATASET}
@@ -35,10 +35,11 @@ def link_node(principal: Principal, node: Node, dataverse: Dataverse) -> Link:
     _authorize(principal, node, dataverse)
     if not node.is_published:
         require(principal, TO_VIEW[Kind(node.kind)], on=node)
-    lock_assignees()  # two dataverses that link each other would otherwise lock in opposite orders
+    lock_places(dataverse, node)
     dataverse, node = locked_to_receive(dataverse), locked(node)
     if reason := objection(node, dataverse):
         raise Refused(reason)
+    Link.including_pending.filter(dataverse=dataverse, node_id=node.pk, pending=True).delete()
     link, created = Link.objects.get_or_create(dataverse=dataverse, node_id=node.pk)
     if not created:
         raise Refused(f"Can't link a {Kind(node.kind).label.lower()} that has already been linked to this dataverse")

@@ -33,7 +33,12 @@ class SavedSearchAdmin(ServiceAdmin[SavedSearch]):
     add_fields = ("query", "filter_queries", "link_into")
     fields = ("query", "filters", "into", "creator")
     operations = (
-        Operation("Make links", make_links, "Every published dataset and dataverse that matches is linked."),
+        Operation(
+            "Make links",
+            make_links,
+            "Every published dataset and dataverse that matches is linked.",
+            commits_itself=True,
+        ),
         deletion(partial(delete_saved_search, unlink=False), "Its links stay, as if made by hand."),
         deletion(partial(delete_saved_search, unlink=True), "Its links go with it.", label="Delete with its links"),
     )

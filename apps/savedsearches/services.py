@@ -4,14 +4,17 @@ import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from itertools import chain
 
 from django.db import IntegrityError, transaction
-from django.db.models import F, Q, TextField
+from django.db.models import F, Q, QuerySet, TextField
 from django.db.models.functions import Coalesce
 
 from apps.core import limits
+from apps.core.batches import LongJob, long_job
 from apps.core.errors import DomainError, Invalid, NotFound, Unavailable
 from apps.core.events import Verb, record_event
+from apps.core.exclusion import one_at_a_time
 from apps.core.principal import Principal, require_superuser
 from apps.dataverses.models import Dataverse
 from apps.links.models import Link
@@ -76,20 +79,33 @@ def delete_saved_search(principal: Principal, saved: SavedSearch, *, unlink: boo
     """With `unlink`, the links that it made go too. Otherwise they stay, as if made by hand."""
     require_superuser(principal)
     locked(saved.dataverse)
+    _pending_links(saved).filter(origin=saved).delete()
     removed = saved.links.all().delete()[0] if unlink else 0
     record_event(principal, Verb.DELETED, saved, links_removed=removed)
     SavedSearch.objects.filter(pk=saved.pk).delete()
 
 
 def make_links(principal: Principal, saved: SavedSearch) -> Report:
-    """Link every published dataset and dataverse that matches. It can be repeated, and run twice at once."""
+    """Link every published dataset and dataverse that matches. It can be repeated, and runs take turns.
+
+    The links are written in batches, and all shown when the last is. So a run that is killed has linked nothing.
+    """
     require_superuser(principal)
-    report = Report(saved)
-    for node_ids in published_matches(_as_search(saved)):
-        try:
-            report.matches += _link_batch(principal, saved, node_ids)
-        except IntegrityError:  # a hit was destroyed just then, and is no longer among them
-            report.matches += _link_batch(principal, saved, node_ids)
+    report, search = Report(saved), _as_search(saved)
+    with one_at_a_time("makelinks"), long_job() as job:
+        for link_ids in job.split(list(_pending_links(saved).values_list("pk", flat=True))):  # of a run that failed
+            with job.batch():
+                _pending_links(saved).filter(pk__in=link_ids).delete()
+        for node_ids in job.split(chain.from_iterable(published_matches(search))):
+            try:
+                report.matches += _link_batch(job, saved, node_ids)
+            except IntegrityError:  # a hit was destroyed just then, and is no longer among them
+                report.matches += _link_batch(job, saved, node_ids)
+        if report.count(Outcome.LINKED):
+            with job.batch():
+                dataverse = _lock_dataverse_of(saved)
+                count = _pending_links(saved).update(pending=False)
+                record_event(principal, Verb.LINKED, dataverse, saved_search=saved.pk, links=count)
     return report
 
 
@@ -114,28 +130,37 @@ def _as_search(saved: SavedSearch) -> Search:
     return Search(query=parse_query(saved.query, strict=True), filters=filters, kinds=[Kind.DATAVERSE, Kind.DATASET])
 
 
-@transaction.atomic
-def _link_batch(principal: Principal, saved: SavedSearch, node_ids: list[int]) -> list[Match]:
-    dataverse = locked(saved.dataverse)  # overlapping runs take turns here, so each link is new to only one
+def _pending_links(saved: SavedSearch) -> QuerySet[Link]:
+    return Link.including_pending.filter(dataverse_id=saved.dataverse_id, pending=True)
+
+
+def _lock_dataverse_of(saved: SavedSearch) -> Dataverse:
+    dataverse = locked(saved.dataverse)
     if not SavedSearch.objects.filter(pk=saved.pk).exists():
         raise NotFound(f"Saved search {saved.pk} has been deleted.")
+    return dataverse
+
+
+def _link_batch(job: LongJob, saved: SavedSearch, node_ids: list[int]) -> list[Match]:
+    with job.batch():
+        matches = list(_judge(_lock_dataverse_of(saved), node_ids))
+        Link.objects.bulk_create(
+            Link(dataverse_id=saved.dataverse_id, node_id=match.node_id, origin=saved, pending=True)
+            for match in matches
+            if match.outcome is Outcome.LINKED
+        )
+    return matches
+
+
+def _judge(dataverse: Dataverse, node_ids: list[int]) -> Iterator[Match]:
+    """Yields a match for each of the nodes that is still published."""
     published = Q(kind=Kind.DATAVERSE, published_at__isnull=False) | Q(dataset__released__isnull=False)
     nodes = Node.objects.filter(published, pk__in=node_ids).only("kind", "path").order_by("pk")
     linked = set(Link.objects.filter(dataverse=dataverse, node_id__in=node_ids).values_list("node_id", flat=True))
-    matches = []
     for node in nodes.annotate(
         name=Coalesce(F("dataset__released__title"), F("dataverse__name"), output_field=TextField())
     ):
-        outcome = (
-            Outcome.ALREADY_LINKED
-            if node.pk in linked
-            else Outcome.HELD
-            if objection(node, dataverse)
-            else Outcome.LINKED
-        )
-        matches.append(Match(node.pk, node.name, outcome))
-    new = [match.node_id for match in matches if match.outcome is Outcome.LINKED]
-    if new:
-        Link.objects.bulk_create(Link(dataverse=dataverse, node_id=node_id, origin=saved) for node_id in new)
-        record_event(principal, Verb.LINKED, dataverse, saved_search=saved.pk, links=len(new))
-    return matches
+        if node.pk in linked:
+            yield Match(node.pk, node.name, Outcome.ALREADY_LINKED)
+        else:
+            yield Match(node.pk, node.name, Outcome.HELD if objection(node, dataverse) else Outcome.LINKED)

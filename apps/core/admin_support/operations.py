@@ -1,6 +1,7 @@
 """Changes other than editing fields: a button or a list action, a page that asks, and then one service call."""
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar, cast
 
@@ -54,6 +55,7 @@ class Operation(Generic[M]):
     applies: Callable[[M], bool] = lambda obj: True  # whether to show the button; the service has the last word
     in_bulk: bool = False
     destructive: bool = False
+    commits_itself: bool = False  # long work, which must not be wrapped in a transaction
 
     @property
     def name(self) -> str:
@@ -114,7 +116,7 @@ class OperationView(View):
     def _run(self, operation: Operation[M], objects: Sequence[M], form: OperationForm) -> object:
         result = None
         try:
-            with transaction.atomic():
+            with nullcontext() if operation.commits_itself else transaction.atomic():
                 for obj in objects:
                     name = str(obj)
                     result = operation.run(principal_of(self.request), obj, **form.cleaned_data)
