@@ -1,16 +1,14 @@
 """A window on a list, and reading a long list a batch at a time."""
 
-import pickle
-import zlib
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any, TypeVar
 
 from django.db.models import QuerySet
 
 from apps.core.filters import among
+from apps.core.packed import PackedList
 
 Rows = TypeVar("Rows", bound=QuerySet[Any, Any])
 
@@ -45,8 +43,7 @@ def read_in_batches(rows: QuerySet[Any], *columns: str, source: QuerySet[Any] | 
     unordered = (rows if source is None else source).all()
     unordered.query.clear_limits()
     unordered = _selected(unordered.order_by(), columns and ("pk", *columns))
-    for packed in _packed_keys(rows):
-        keys = pickle.loads(zlib.decompress(packed))
+    for keys in PackedList(rows.values_list("pk", flat=True).iterator(10_000), batch_size=BATCH).batches():
         batch = unordered.filter(pk__in=among(keys) if isinstance(keys[0], int) else keys)
         found = {row[0]: row[1:] for row in batch} if columns else {row.pk: row for row in batch}
         del batch
@@ -55,9 +52,3 @@ def read_in_batches(rows: QuerySet[Any], *columns: str, source: QuerySet[Any] | 
 
 def _selected(rows: QuerySet[Any], columns: tuple[str, ...]) -> QuerySet[Any, Any]:
     return rows.values_list(*columns) if columns else rows
-
-
-def _packed_keys(rows: QuerySet[Any]) -> list[bytes]:
-    """Each batch's keys, compressed to a byte or two apiece, since a slow reader keeps them for hours."""
-    keys = rows.values_list("pk", flat=True).iterator(10_000)
-    return [zlib.compress(pickle.dumps(batch), 1) for batch in iter(lambda: list(islice(keys, BATCH)), [])]

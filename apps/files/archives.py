@@ -1,14 +1,13 @@
-"""Zips of several files, streamed. Their length is known beforehand, so one that is cut off cannot look complete."""
+"""Decides what goes into a zip of several files, and under which names."""
 
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 
-from zipstream import ZipStream
-
 from apps.core import limits
 from apps.core.errors import Invalid, NotFound, NotPermitted
+from apps.core.packed import PackedList
 from apps.core.principal import Principal
 from apps.core.site_settings import ZIP_DOWNLOAD_BYTES
 from apps.datasets.models import Dataset, DatasetVersion
@@ -16,17 +15,25 @@ from apps.files.entries import entries_of
 from apps.files.models import FileEntry
 from apps.files.naming import numbered
 from apps.files.repositories import FileGate, FileHistory, find_files
-from apps.files.storage import read_pieces, require_all_whole
+from apps.files.storage import require_all_whole
+from apps.files.zips import Zip
 
 MANIFEST = "MANIFEST.TXT"
 BATCH = 1000
 
 
-@dataclass
+@dataclass(frozen=True)
 class Archive:
-    """The files that the caller may have, and a manifest that also names those left out."""
+    zip: Zip
+    published_ids: list[int]
+    left_out: int = 0
 
-    stream: ZipStream = field(default_factory=lambda: ZipStream(sized=True))
+
+@dataclass
+class _Packing:
+    """Gathers the files that the caller may have, and a manifest that also names those left out."""
+
+    zip: Zip = field(default_factory=Zip)
     published_ids: list[int] = field(default_factory=list)
     included: int = 0
     left_out: int = 0
@@ -45,13 +52,13 @@ class Archive:
         folder = f"{entry.directory}/" if entry.directory else ""
         if folder and folder not in self._paths:
             self._paths.add(folder)
-            self.stream.mkdir(folder)
+            self.zip.add_folder(folder)
         # Files of different versions or datasets can share a path.
         path = entry.full_path
         while path in self._paths:
             path = folder + next(self._untried.setdefault(entry.full_path, numbered(entry.label)))
         self._paths.add(path)
-        self.stream.add(read_pieces(file.storage_key, 0, file.size), path, size=file.size)
+        self.zip.add_stored(path, file.storage_key, file.size)
         self._manifest.append(f"{path} ({file.content_type}) {file.size} bytes, MD5 {file.md5}")
         self.included += 1
         if published:
@@ -61,13 +68,14 @@ class Archive:
         self._manifest.append(f"{name} IS {reason} AND CANNOT BE DOWNLOADED")
         self.left_out += 1
 
-    def finish(self) -> "Archive":
+    def finish(self) -> Archive:
         if self.left_out and not self.included:
             raise NotPermitted("Not authorized to access any of these files.")
         require_all_whole(self._stored)
         warning = [f"INCOMPLETE: {self.left_out} of the files asked for are not in this archive.", ""]
-        self.stream.add("\r\n".join([*(warning if self.left_out else []), *self._manifest, ""]), MANIFEST)
-        return self
+        lines = [*(warning if self.left_out else []), *self._manifest]
+        self.zip.add_made(MANIFEST, PackedList(f"{line}\r\n".encode() for line in lines))
+        return Archive(self.zip, self.published_ids, self.left_out)
 
 
 def archive_name(dataset: Dataset, version: DatasetVersion) -> str:
@@ -93,7 +101,7 @@ def archive_of_files(principal: Principal, file_ids: list[int]) -> Archive:
 
 
 def _archive(principal: Principal, file_ids: list[int], version_id: int | None) -> Archive:
-    archive = Archive()
+    archive = _Packing()
     gates: dict[int, FileGate] = {}
     for history in _histories(file_ids):
         gate = gates.setdefault(history.dataset.pk, FileGate(principal, history.dataset))

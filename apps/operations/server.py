@@ -49,6 +49,8 @@ class Server(BaseApplication):
             "workers": workers,
             "worker_class": WebWorker,
             "timeout": 120,
+            # Each worker shows that it lives by touching an empty file, which must not wait for a busy or full disk.
+            "worker_tmp_dir": "/dev/shm" if os.access("/dev/shm", os.W_OK) else str(settings.HOME),
             "graceful_timeout": grace,
             "preload_app": True,
             "control_socket_disable": True,

@@ -5,12 +5,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import PurePosixPath
 
 from apps.core.errors import Invalid, quoted
+from apps.core.packed import PackedList
 from apps.core.principal import Principal
 from apps.core.site_settings import ZIP_DOWNLOAD_BYTES
 from apps.datasets.records import version_record
 from apps.files.archives import Archive
 from apps.files.repositories import access_entry
 from apps.files.storage import read_pieces, require_whole
+from apps.files.zips import Zip
 from apps.tabular.models import DataTable
 from apps.tabular.records import table_record
 from apps.tabular.repositories import TableAccess
@@ -49,7 +51,7 @@ def file_codebook(principal: Principal, access: TableAccess) -> Iterator[bytes]:
 
 def bundle(principal: Principal, access: TableAccess) -> Archive:
     """The original, its tab-separated form and its codebook."""
-    entry, table, archive = access.entry, access.table, Archive()
+    entry, table, archive = access.entry, access.table, Zip()
     if entry.file.size + table.tab_size > ZIP_DOWNLOAD_BYTES():
         raise Invalid(f"A zip holds at most {ZIP_DOWNLOAD_BYTES():,} bytes here. Download the parts one by one.")
     tab = f"{_stem(access)}-utf8.tab" if entry.label.lower().endswith(".tab") else tab_name(access)
@@ -58,10 +60,9 @@ def bundle(principal: Principal, access: TableAccess) -> Archive:
         (tab, table.tab_key, table.tab_size),
     ):
         require_whole(key, size, name)
-        archive.stream.add(read_pieces(key, 0, size), name, size=size)
-    archive.stream.add(b"".join(file_codebook(principal, access)), f"{_stem(access)}-ddi.xml")
-    archive.published_ids += [entry.file_id] if access.published else []
-    return archive
+        archive.add_stored(name, key, size)
+    archive.add_made(f"{_stem(access)}-ddi.xml", PackedList(file_codebook(principal, access)))
+    return Archive(archive, [entry.file_id] if access.published else [])
 
 
 def _stem(access: TableAccess) -> str:

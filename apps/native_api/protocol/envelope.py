@@ -12,6 +12,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHt
 from django.http.multipartparser import MultiPartParserError
 
 from apps.core import errors
+from apps.core.disk import FULL_DISK_ERRORS
 from exporters.pieces import json_pieces, whole_if_small
 
 logger = logging.getLogger(__name__)
@@ -67,6 +68,8 @@ def as_domain_error(error: Exception) -> errors.DomainError | None:
         return error
     if isinstance(error, UnreadablePostError):
         return errors.Invalid("The request's body was cut short or badly chunked. Nothing was changed.")
+    if isinstance(error, OSError) and error.errno in FULL_DISK_ERRORS:
+        return errors.StorageFull("The server has no room for this. Nothing was changed.")
     if isinstance(error, MultiPartParserError | SuspiciousOperation | BadRequest):
         return errors.Invalid(f"The request could not be read: {error}")
     if isinstance(error, OperationalError | InterfaceError):

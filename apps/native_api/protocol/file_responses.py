@@ -94,9 +94,9 @@ def _begins_download(request: HttpRequest, response: HttpResponseBase) -> bool:
 
 def archive_response(request: HttpRequest, archive: Archive, stem: str) -> HttpResponseBase:
     """A partial archive says so in its name, in a header, and in its manifest's first line."""
-    content = () if request.method == "HEAD" else archive.stream
+    content = () if request.method == "HEAD" else iter(archive.zip)
     response = StreamingHttpResponse(content, content_type="application/zip")
-    response["Content-Length"], response["X-Files-Left-Out"] = len(archive.stream), archive.left_out
+    response["Content-Length"], response["X-Files-Left-Out"] = archive.zip.length, archive.left_out
     return as_attachment(response, f"{stem}-partial.zip" if archive.left_out else f"{stem}.zip")
 
 

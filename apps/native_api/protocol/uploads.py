@@ -15,7 +15,7 @@ from apps.core import limits
 from apps.core.errors import Invalid, TooLarge, quoted
 from apps.core.site_settings import MAX_UPLOAD_BYTES
 from apps.core.text import decode_text, parse_json
-from apps.files.staging import StagedFile
+from apps.files.staging import StagedFile, require_room_for_body
 from apps.native_api.protocol.bodies import declared_length, read_json
 
 # Django would decode fields leniently, and garble what is not UTF-8. This encoding hands the bytes over intact.
@@ -53,6 +53,7 @@ def read_form(request: Request, *, large: Callable[[str], bool]) -> Iterator[tup
     """A multipart body's texts and its staged files. `large` tells by its name whether a part may be any size."""
     if declared_length(request) > MAX_UPLOAD_BYTES() + limits.BODY_BYTES:
         raise TooLarge(f"A file may be at most {MAX_UPLOAD_BYTES():,} bytes ({MAX_UPLOAD_BYTES.name}).")
+    require_room_for_body(declared_length(request))
     with ExitStack() as cleanup:
         raw, files = _Parser(request.META, request._request, [_Stager(cleanup, large)], RAW).parse()
         fields: Parts = MultiValueDict()

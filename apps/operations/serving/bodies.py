@@ -11,7 +11,7 @@ from tempfile import SpooledTemporaryFile
 import h11
 from django.conf import settings
 
-from apps.files.staging import reporting_full_disk
+from apps.files.staging import reporting_full_disk, require_room_for_body
 from apps.operations.serving import sockets
 
 PIECE_BYTES = 2**16
@@ -68,6 +68,7 @@ class Body:
         # What a slow client has sent of a long text waits on disk.
         with reporting_full_disk(), SpooledTemporaryFile(4 * PIECE_BYTES, dir=settings.FILE_UPLOAD_TEMP_DIR) as spool:
             while piece := self._take(PIECE_BYTES if size < 0 else min(PIECE_BYTES, size - spool.tell())):
+                require_room_for_body(spool.tell())
                 spool.write(piece)
             spool.seek(0)
             return spool.read()

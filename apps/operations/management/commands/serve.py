@@ -1,4 +1,5 @@
 from argparse import ArgumentParser
+from contextlib import suppress
 from typing import Any
 
 from django.conf import settings
@@ -36,8 +37,9 @@ class Command(DomainCommand):
         settings.SITE_URL = settings.CONFIGURED_SITE_URL or address
         join_peers()
         call_command("setup", demo=options["demo"], stdout=self.stdout)
-        self.stdout.write(f"Serving at {address}  (API reference: {address}/api/docs)")
-        self.stdout.flush()
+        with suppress(OSError):  # the output may go to a disk that is full
+            self.stdout.write(f"Serving at {address}  (API reference: {address}/api/docs)")
+            self.stdout.flush()
         with metrics_folder(address):
             Server(
                 listener, workers=options["workers"], grace=options["grace"], background_worker=not options["no_worker"]
