@@ -15,19 +15,22 @@ from apps.files.repositories import FileHistory, find_file
 from apps.roles.permissions import Permission
 from apps.roles.rule import require
 from apps.tabular.formats import BY_MEDIA_TYPE
-from apps.tabular.models import DataTable
-from apps.tabular.tasks import describe_table
+from apps.tabular.models import DataTable, Status
+from apps.tabular.tasks import enqueue_descriptions
+from apps.tree.bulk import insert_rows
 
 
 def queue_descriptions(files: Iterable[DataFile], *, encoding: str = "") -> None:
     """For a use case that has authorized it, within its transaction. Files of other formats are passed over."""
     tables = [
-        DataTable(file=file, format=BY_MEDIA_TYPE[file.content_type].name, encoding=encoding)
+        DataTable(
+            file=file, format=BY_MEDIA_TYPE[file.content_type].name, encoding=encoding, status=Status.QUEUED.value
+        )
         for file in files
         if file.content_type in BY_MEDIA_TYPE and not file.is_link
     ]
-    for table in DataTable.objects.bulk_create(tables):
-        describe_table.enqueue(table.file_id, str(table.ticket))
+    insert_rows(tables)
+    enqueue_descriptions(tables)
 
 
 @transaction.atomic

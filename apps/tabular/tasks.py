@@ -2,7 +2,9 @@
 
 import hashlib
 import tempfile
+from collections.abc import Sequence
 from contextlib import suppress
+from datetime import timedelta
 from pathlib import Path
 
 from django.conf import settings
@@ -10,8 +12,10 @@ from django.core.files import File
 from django.core.files.storage import default_storage
 from django.db import transaction
 from django.db.models import F
-from django_tasks import TaskContext, task
+from django.utils import timezone
+from django_tasks import TaskContext, TaskResultStatus, task
 from django_tasks.base import TASK_MIN_PRIORITY
+from django_tasks_db.models import DBTaskResult, get_date_max
 
 from apps.core import limits
 from apps.core.arrivals import arrive_on_commit, expect
@@ -22,6 +26,7 @@ from apps.tabular.formats import Format
 from apps.tabular.models import DataTable, Status, Variable
 from apps.tabular.reader import Reading, read_table
 from apps.tabular.reading.tables import Unreadable
+from apps.tree.bulk import insert_rows
 
 GAVE_UP = "The server was interrupted, or failed, each time that it read the file. Reingest it to try again."
 CANCELLED = "An operator cancelled the reading of the file. Reingest it to try again."
@@ -49,6 +54,26 @@ def describe_table(context: TaskContext, file_id: int, ticket: str) -> None:
             _settle(table, status=Status.FAILED, reason=str(error))
         else:
             _keep(table, reading, tab)
+
+
+def enqueue_descriptions(tables: Sequence[DataTable]) -> None:
+    """Writes the rows that `describe_table.enqueue` would, but together, for a zip can hold thousands of tables."""
+    now, never_deferred = timezone.now(), get_date_max()
+    insert_rows(
+        [
+            DBTaskResult(
+                status=TaskResultStatus.READY.value,
+                task_path=describe_table.module_path,
+                args_kwargs={"args": [table.file_id, str(table.ticket)], "kwargs": {}},
+                priority=describe_table.priority,
+                queue_name=describe_table.queue_name,
+                backend_name=describe_table.backend,
+                enqueued_at=now + timedelta(microseconds=place),
+                run_after=never_deferred,
+            )
+            for place, table in enumerate(tables)
+        ]
+    )
 
 
 def abandon_description(file_id: int, ticket: str) -> None:

@@ -58,7 +58,8 @@ class SmallDisk:
                 while True:
                     filler.write(bytes(2**20))
             except OSError as error:
-                assert error.errno == errno.ENOSPC
+                if error.errno != errno.ENOSPC:
+                    raise
 
     def clear(self):
         self.filler.unlink(missing_ok=True)
