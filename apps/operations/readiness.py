@@ -17,9 +17,7 @@ from apps.core.poolers import require_own_session
 from apps.core.site_cache import refresh_site
 from apps.files.storage import bucket
 from apps.operations.probing import Check, Stalled, probe
-from apps.search.engines import current_engine
-from apps.search.engines.interface import Request
-from apps.search.queries import AnyOf
+from apps.search.health import check_index
 
 OK = "ok"
 ROOM = "room"  # excluding it keeps a server whose disk is full in service
@@ -84,13 +82,9 @@ def _storage() -> None:
             raise kind(f"The home folder's {folder.name} cannot be written to: {error.strerror}.") from None
 
 
-def _search() -> None:
-    current_engine().search(Request(filters=[AnyOf(["x/readiness"])]))
-
-
 CHECKS: dict[str, Check] = {
     "database": _database,
     "migrations": _migrations,
     "storage": _storage,
-    "search": _search,
+    "search": check_index,
 }

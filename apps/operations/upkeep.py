@@ -1,4 +1,4 @@
-"""What the worker does from time to time, between tasks."""
+"""What the worker does from time to time, by lane."""
 
 import logging
 import shutil
@@ -11,13 +11,14 @@ from pathlib import Path
 from django.conf import settings
 
 from apps.core.errors import Unavailable
+from apps.datasets.hiding import erase_discarded
 from apps.dois.changes import note_missed_changes
 from apps.dois.tasks import queue_due_dois
 from apps.harvesting.changes import note_unannounced_changes
 from apps.harvesting.stamping import catch_up as stamp_harvested_records
 from apps.operations.keeping.leftovers import clear_leftovers, finish_erasures
 from apps.operations.queue import prune_finished_tasks
-from apps.search.indexing import BACKGROUND_BATCH, catch_up
+from apps.search.indexing import index_next_batch
 
 logger = logging.getLogger(__name__)
 
@@ -40,7 +41,7 @@ def keep_index_current() -> None:
     """For some seconds at most, so that the lane's other chores get their turn."""
     until = time.monotonic() + INDEXING_SECONDS
     try:
-        while not catch_up(BACKGROUND_BATCH) and time.monotonic() < until:
+        while not index_next_batch() and time.monotonic() < until:
             time.sleep(0.02)  # lets a search that waits for the lock have it
     except Unavailable as error:
         _complain(str(error), int(until // 300))
@@ -52,13 +53,14 @@ def _complain(message: str, period: int) -> None:
     logger.warning("The search index cannot catch up yet: %s", message)
 
 
-# Each chore runs when the worker starts, and then after so many seconds. With nothing to do, it must only read.
 Chores = dict[Callable[[], object], float]
 
+# Each chore runs when the worker starts, and then after so many seconds. With nothing to do, it must only read.
 INDEX_CHORES: Chores = {keep_index_current: 0.5}
 HARVEST_CHORES: Chores = {note_unannounced_changes: 86_400, stamp_harvested_records: 1}
 DOI_CHORES: Chores = {note_missed_changes: 3600, queue_due_dois: 1}
 CLEAN_UP_CHORES: Chores = {
+    erase_discarded: 1,
     finish_erasures: 30,
     clear_leftovers: 60,
     prune_finished_tasks: 600,

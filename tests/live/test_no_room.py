@@ -133,8 +133,9 @@ DELETIONS = {
 
 @pytest.mark.parametrize("deletion", DELETIONS)
 def test_deleting_makes_room(site, deletion):
-    site.package, stored = Ckan(site.admin).new_package(private=True, owner_org=site.lab)["id"], site.stored_files()
-    dataset = data(site.admin.get(f"dataverses/{site.lab}/contents"))[-1]["id"]
+    lab, stored = site.admin.create_dataverse(), site.stored_files()
+    site.package = Ckan(site.admin).new_package(lab, private=True)["id"]
+    dataset = data(site.admin.get(f"dataverses/{lab}/contents"))[0]["id"]
     file = site.admin.add_file(dataset, "large.bin", bytes(MIB))
     owner = site.admin.create_user(password=PASSWORD).identifier
     data(site.admin.post(f"datasets/{dataset}/assignments", json={"assignee": owner, "role": "admin"}))
