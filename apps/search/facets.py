@@ -1,10 +1,13 @@
 """Which facets a search shows."""
 
 from dataclasses import dataclass
+from typing import Any
 
-from apps.core.errors import NotFound
+from django.db.models import QuerySet
+
+from apps.core.prepared import only, prepared_lookup
 from apps.dataverses.models import Dataverse
-from apps.dataverses.repositories import find_dataverse, inherited
+from apps.dataverses.repositories import inherited
 from apps.metadatablocks.repositories import current_schema
 
 
@@ -27,17 +30,20 @@ AFTER = _built_in(
 
 def facets_for(dataverse: Dataverse | None) -> list[Facet]:
     """The dataverse's own list, or the root's, among those that every search has."""
-    try:
-        within = dataverse or find_dataverse(":root")
-    except NotFound:
+    if dataverse:
+        names = dataverse.facets if dataverse.facet_root else inherited(dataverse).facets
+    elif (names := only(_facets_of_root())) is None:
         return []
     fields = current_schema().fields
-    chosen = [
-        fields[name] for name in (within.facets if within.facet_root else inherited(within).facets) if name in fields
-    ]
+    chosen = [fields[name] for name in names if name in fields]
     own = [
         Facet(field.name, f"{field.name}_ss" if repeats else f"{field.name}_s", field.display_name)
         for field in chosen
         for repeats in [field.definition.multiple or fields.get(field.definition.parent, field).definition.multiple]
     ]
     return [*BEFORE, *own, *AFTER]
+
+
+@prepared_lookup
+def _facets_of_root() -> QuerySet[Dataverse, Any]:
+    return Dataverse.objects.filter(parent=None).values_list("facets", flat=True)

@@ -34,6 +34,7 @@ LOOSE_ENDS = re.compile(
     r"|(?P<negative>(?<=[:<>=])-[0-9.]+(?![^\s)]))",
     re.IGNORECASE,
 )
+ONE_WORD = re.compile(r"(?!(?:AND|OR|NOT|TO)$)[A-Za-z0-9]+")
 FIELD_NAME = re.compile(r"[A-Za-z][\w.]*", re.ASCII)
 MOST_SLOP, MOST_BOOST = 100, 1000
 
@@ -63,6 +64,8 @@ def parse_query(text: str, *, strict: bool = False, dialect: Dialect | None = No
     reader = _Reader(dialect, list(dialect.bare))
     if text.strip() in ("*", "*:*"):
         return EVERYTHING
+    if ONE_WORD.fullmatch(text):  # the commonest query, which needs no parser
+        return reader.read(tree.Word(text), reader.bare, 0) or NOTHING
     straight = CURLY_QUOTES.sub(lambda found: found[1] or '"', text)
     try:
         parsed = parse(LOOSE_ENDS.sub(reader.mend, straight))

@@ -95,9 +95,11 @@ def result_of(hit: Hit) -> Result:
     return Result("web/hits/dataset.html", hit, authors, description)
 
 
-def count_kinds(request: PageRequest, search: Search) -> dict[str, int]:
-    found = dict(run_search(request.principal, replace(search, rows=1, facets=[TYPE_FACET])).facets[TYPE_FACET])
-    return {name: found.get(OBJECT_TYPES[kind], 0) for name, kind in KINDS.items()}
+def count_kinds(request: PageRequest, search: Search) -> tuple[dict[str, int], bool]:
+    """Returns the number of hits of each kind, and whether the index is complete."""
+    found = run_search(request.principal, replace(search, rows=0, facets=[TYPE_FACET]))
+    counts = dict(found.facets[TYPE_FACET])
+    return {name: counts.get(OBJECT_TYPES[kind], 0) for name, kind in KINDS.items()}, found.complete
 
 
 def _run(request: PageRequest, asked: Asked, within: Dataverse | None, only: Sequence[Query]) -> Catalog:
@@ -109,7 +111,7 @@ def _run(request: PageRequest, asked: Asked, within: Dataverse | None, only: Seq
         subtrees=[within] if within else [],
         facet_size=FACET_SIZE,
     )
-    counts = count_kinds(request, search)
+    counts, complete = count_kinds(request, search)
     kind = asked.type or next((name for name, count in counts.items() if count), "dataset")
     window = replace(search, start=paging.window.offset, rows=PAGE_SIZE, sort=sort, descending=descending)
     found = run_search(request.principal, replace(window, kinds=[KINDS[kind]], facets=[one.field for one in facets]))
@@ -133,7 +135,7 @@ def _run(request: PageRequest, asked: Asked, within: Dataverse | None, only: Seq
             for facet in facets
             if (values := found.facets[facet.field]) and values != [("Published", found.total)]
         },
-        complete=found.complete,
+        complete=complete and found.complete,
     )
 
 

@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Sequence
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from tantivy import Occur
 
 from apps.core.errors import Invalid, Unavailable
 from apps.search import queries
-from apps.search.engines.folder import IndexFolder, is_tantivy_error
+from apps.search.engines.folder import IndexFolder, Snapshot, is_tantivy_error
 from apps.search.engines.interface import Document, Found, Request, Sort
 from apps.search.queries import Column, Query, Wild
 
@@ -46,9 +47,9 @@ class EmbeddedEngine:
         self._folder = IndexFolder(folder, SCHEMA)
 
     def search(self, request: Request) -> Found:
-        if index := self._folder.open():
+        if snapshot := self._folder.open():
             try:
-                return _search(index, request)
+                return _search(snapshot, request)
             except BaseException as error:
                 if not is_tantivy_error(error):
                     raise
@@ -58,11 +59,11 @@ class EmbeddedEngine:
         return Found(0, [], {name: [] for name in request.facets})
 
     def write(self, *, purge: Sequence[Query], delete: Sequence[int], add: Sequence[Document]) -> None:
-        index = self._folder.open(recheck=True)
-        if index is None:
+        snapshot = self._folder.open(recheck=True)
+        if snapshot is None:
             raise Unavailable("The search index is lost or damaged, and is about to be rebuilt. Try again shortly.")
         try:
-            _write(index, purge, delete, add)
+            _write(snapshot.index, purge, delete, add)
         except BaseException as error:
             if not is_tantivy_error(error):
                 raise
@@ -81,7 +82,11 @@ class EmbeddedEngine:
             raise Unavailable("The search index could not be created. The server's log has the cause.") from None
 
 
-def _search(index: tantivy.Index, request: Request) -> Found:
+def _search(snapshot: Snapshot, request: Request) -> Found:
+    index, key = snapshot.index, snapshot.counts.key_of(request)
+    known = snapshot.counts.get(key)
+    if known and not (request.rows and known.total):
+        return known
     filters = [tantivy.Query.const_score_query(_compile(index, query), 0) for query in request.filters]
     query = tantivy.Query.boolean_query([(Occur.Must, one) for one in (_compile(index, request.query), *filters)])
     searcher = index.searcher()
@@ -97,7 +102,10 @@ def _search(index: tantivy.Index, request: Request) -> Found:
     numbers = searcher.fast_field_values(Sort.NUMBER, [address for _, address in hits])
     scores = [score if request.sort is Sort.SCORE else 0.0 for score, _ in hits]
     found = [(int(number or 0), score) for number, score in zip(numbers, scores, strict=True)]
-    return Found(result.count, found, _facets(searcher, query, request))  # type: ignore[attr-defined]
+    if known is None:
+        known = Found(result.count, [], _facets(searcher, query, request))  # type: ignore[attr-defined]
+        snapshot.counts.put(key, known)
+    return Found(known.total, found, known.facets)
 
 
 def _write(index: tantivy.Index, purge: Sequence[Query], delete: Sequence[int], add: Sequence[Document]) -> None:
@@ -129,11 +137,14 @@ def _facets(searcher: tantivy.Searcher, query: tantivy.Query, request: Request) 
     counted = count({name: {} for name in request.facets})
     unsure = {name: facet["buckets"] for name, facet in counted.items() if facet["doc_count_error_upper_bound"]}
     counted |= count({name: {"include": [one["key"] for one in buckets]} for name, buckets in unsure.items()})
-    pairs = {
-        name: [(one["key"].removeprefix(AS_TEXT), one["doc_count"]) for one in counted[name]["buckets"]]
-        for name in request.facets
-    }
-    return {name: sorted(values, key=lambda pair: (-pair[1], pair[0])) for name, values in pairs.items()}
+    return {name: _commonest_first(counted[name]["buckets"]) for name in request.facets}
+
+
+def _commonest_first(buckets: list[dict[str, Any]]) -> list[tuple[str, int]]:
+    pairs = [(one["key"].removeprefix(AS_TEXT), one["doc_count"]) for one in buckets]
+    pairs.sort(key=itemgetter(0))
+    pairs.sort(key=itemgetter(1), reverse=True)  # which keeps the order of ties
+    return pairs
 
 
 def _compile(index: tantivy.Index, query: Query) -> tantivy.Query:

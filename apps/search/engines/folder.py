@@ -7,11 +7,13 @@ import re
 import shutil
 import threading
 import time
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import tantivy
 
 from apps.core.errors import Unavailable
+from apps.search.engines.counts import CountCache
 from apps.search.engines.integrity import DamagedIndex, FileVerifier, segment_files
 
 logger = logging.getLogger(__name__)
@@ -22,18 +24,26 @@ PASSING_ERRORS = {errno.EMFILE, errno.ENFILE, errno.ENOMEM, errno.EAGAIN, errno.
 OS_ERROR = re.compile(r"(?:os error |Os \{ code: )(\d+)")  # as Rust writes one
 
 
+@dataclass(frozen=True)
+class Snapshot:
+    """The index as one commit left it."""
+
+    index: tantivy.Index
+    counts: CountCache = field(default_factory=CountCache)
+
+
 class IndexFolder:
     def __init__(self, path: Path, schema: tantivy.Schema) -> None:
         self._path, self._schema, self._meta = path, schema, path / "meta.json"
         self._lock, self._verifier = threading.Lock(), FileVerifier(path)
-        self._index: tantivy.Index | None = None
+        self._snapshot: Snapshot | None = None
         self._loaded: tuple[int, bytes] | None = None  # by which process, and the content of meta.json
         self._files: list[str] = []
         self._checked_at = 0.0
         self._damage = ""
 
-    def open(self, *, recheck: bool = False) -> tantivy.Index | None:
-        """Returns the index with its last commit loaded, or None if it is lost or damaged.
+    def open(self, *, recheck: bool = False) -> Snapshot | None:
+        """Returns the last commit, or None if the index is lost or damaged.
 
         With `recheck`, it looks for changes to the files even if it has just done so.
         """
@@ -74,7 +84,7 @@ class IndexFolder:
         self._path.mkdir(mode=0o700, exist_ok=True)
         tantivy.Index(self._schema, str(self._path))
 
-    def _load(self, commit: bytes) -> tantivy.Index | None:
+    def _load(self, commit: bytes) -> Snapshot | None:
         # Tantivy's own reloading polls, and so would lag behind.
         if self._loaded != (os.getpid(), commit):
             self._files = segment_files(commit)
@@ -83,12 +93,12 @@ class IndexFolder:
             if index.schema != self._schema:
                 raise DamagedIndex("It has other fields.")
             index.config_reader("manual")
-            self._index, self._loaded, self._damage = index, (os.getpid(), commit), ""
+            self._snapshot, self._loaded, self._damage = Snapshot(index), (os.getpid(), commit), ""
             self._checked_at = time.monotonic()
         elif time.monotonic() - self._checked_at > RECHECK_SECONDS:
             self._verifier.verify(self._files)  # the files are mapped, so a change to one shows at once
             self._checked_at = time.monotonic()
-        return self._index
+        return self._snapshot
 
     def _read_commit(self) -> bytes | None:
         try:
@@ -99,7 +109,7 @@ class IndexFolder:
     def _note_damage(self, error: BaseException) -> None:
         if str(error) != self._damage and not isinstance(error, FileNotFoundError):
             logger.warning("The search index is damaged, and will be rebuilt: %s", error)
-        self._index, self._loaded, self._damage = None, None, str(error)
+        self._snapshot, self._loaded, self._damage = None, None, str(error)
 
 
 def is_tantivy_error(error: BaseException) -> bool:

@@ -27,7 +27,7 @@ def home(request: PageRequest) -> HttpResponse:
     if layout == "1":
         catalog = browse(request)
         return render(request, "web/home.html", shown | {"catalog": catalog}, status=catalog.status)
-    shown["counts"] = count_kinds(request, Search())
+    shown["counts"], shown["complete"] = count_kinds(request, Search())
     if layout == "2":
         shown["newest"] = {
             kind.label.lower(): [*map(result_of, run_search(request.principal, Search(kinds=[kind], rows=NEWEST)).hits)]
