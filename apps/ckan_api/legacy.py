@@ -16,7 +16,7 @@ from apps.ckan_api.protocol.requests import given_inputs
 from apps.ckan_api.protocol.views import CkanView
 from apps.ckan_api.shapes.munging import munge_name, munge_tag, munge_title
 from apps.ckan_api.shapes.search_inputs import OF_THE_CALL, read_order, whole_texts
-from apps.ckan_api.shapes.search_results import hits_json, resources_json, suggestion_json
+from apps.ckan_api.shapes.search_results import found_resources_json, hits_json, suggestion_json
 from apps.core import limits
 from apps.core.errors import Invalid, quoted
 from apps.core.paging import Page
@@ -77,7 +77,7 @@ def search_for_resources(given: Json, version: str) -> Json:
         raise Invalid("Resources are searched by field, as in format=csv, and not with q.")
     found = search_resources(_terms(given), read["order_by"], Page(read["offset"], read["limit"]))
     brief = [str(entry.resource_id) for entry, _ in found.places]
-    return {"count": found.total, "results": resources_json(found) if read["all_fields"] else brief}
+    return {"count": found.total, "results": found_resources_json(found) if read["all_fields"] else brief}
 
 
 def search_revisions(given: Json, version: str) -> list[str]:

@@ -9,7 +9,6 @@ from django.db.models import Q, QuerySet
 from apps.community.models.activities import Subject
 from apps.community.models.follows import Follow
 from apps.community.models.topics import Topic
-from apps.community.seen_datasets import seen_datasets
 from apps.core.errors import Invalid
 from apps.core.events import Verb, record_event
 from apps.core.filters import named_by
@@ -17,6 +16,7 @@ from apps.core.principal import Principal, require_superuser, require_user
 from apps.datasets.models import Dataset, Standing
 from apps.dataverses.models import Dataverse
 from apps.packages.organizations import organizations
+from apps.packages.visibility import seen_datasets
 from apps.roles.permissions import Permission
 from apps.roles.rule import require
 from apps.users.models import User

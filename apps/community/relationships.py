@@ -12,7 +12,7 @@ from apps.community.unversioned import require_editor
 from apps.core import limits
 from apps.core.errors import InvalidFields, NotFound, Refused
 from apps.core.events import Verb, record_event
-from apps.core.prepared import prepared
+from apps.core.prepared import prepared_lookup
 from apps.core.principal import Principal
 from apps.datasets.drafts import lock_dataset
 from apps.datasets.models import Dataset
@@ -67,7 +67,7 @@ def relationships_of(principal: Principal, datasets: Sequence[Dataset]) -> Mappi
     return by_dataset
 
 
-@prepared
+@prepared_lookup
 def _touching(ids: set[int]) -> QuerySet[Relationship]:
     found = Relationship.objects.filter(Q(subject__in=ids) | Q(object__in=ids))
     return found.select_related("subject", "object").order_by("pk")

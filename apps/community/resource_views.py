@@ -7,21 +7,21 @@ from uuid import UUID
 
 import orjson
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from apps.community.models.resource_views import ResourceView
 from apps.community.unversioned import require_editor
 from apps.core import limits
 from apps.core.errors import InvalidFields, NotFound, Refused, quoted
 from apps.core.events import Verb, record_event
+from apps.core.paging import read_in_batches
 from apps.core.principal import Principal, require_superuser
 from apps.core.text import as_uuid
 from apps.datasets.drafts import lock_dataset
 from apps.datasets.models import Dataset
-from apps.files.entries import entries_of
-from apps.files.models import FileEntry
-from apps.packages.repositories import access_package, shown_version
-from apps.packages.resources import resource_fields
+from apps.files.repositories import existing_entries
+from apps.packages.repositories import access_package, resource_of, resources_in, shown_version
+from apps.packages.resources import RECORD_COLUMNS, ResourceRecord, resource_fields
 
 CHARACTERS = {"view_type": 100, "title": 255, "description": 10_000}
 
@@ -42,7 +42,7 @@ class ViewDetails:
 def find_view(reference: str) -> ResourceView:
     """This serves use cases, which authorize."""
     view = ResourceView.objects.select_related("dataset").filter(uuid=as_uuid(reference) or UUID(int=0)).first()
-    if view is None or not _entries(view.dataset).filter(resource_id=view.resource_id).exists():
+    if view is None or not resource_of(shown_version(view.dataset), str(view.resource_id)):
         raise NotFound("Resource view was not found.")
     return view
 
@@ -107,11 +107,12 @@ def add_default_views(
     if of_tables:
         return []
     viewed = ResourceView.objects.filter(dataset=dataset, view_type=IMAGE_VIEW).values("resource_id")
-    entries = _entries(dataset).exclude(resource_id__in=viewed).select_related("file").order_by("position")
+    entries = resources_in(shown_version(dataset)).exclude(resource_id__in=viewed)
+    rows = read_in_batches(entries.filter(resource_id=resource_id) if resource_id else entries, *RECORD_COLUMNS)
     return [
-        _add(principal, dataset, entry.resource_id, ViewDetails(view_type=IMAGE_VIEW, title="Image"))
-        for entry in (entries.filter(resource_id=resource_id) if resource_id else entries)
-        if (resource_fields(dataset, entry)["format"] or "").lower() in IMAGE_FORMATS
+        _add(principal, dataset, resource.id, ViewDetails(view_type=IMAGE_VIEW, title="Image"))
+        for resource in (ResourceRecord(*row) for row in rows)
+        if (resource_fields(dataset, resource)["format"] or "").lower() in IMAGE_FORMATS
     ]
 
 
@@ -126,12 +127,8 @@ def clear_views(principal: Principal, view_types: Sequence[str] = ()) -> None:
 
 def drop_orphaned_views(dataset: Dataset) -> None:
     """Part of a write that removed resources, and authorized by that."""
-    remaining = FileEntry.objects.filter(dataset=dataset, removed_in=None).values("resource_id")
-    ResourceView.objects.filter(dataset=dataset).exclude(resource_id__in=remaining).delete()
-
-
-def _entries(dataset: Dataset) -> QuerySet[FileEntry]:
-    return entries_of(shown_version(dataset))
+    remaining = existing_entries().filter(resource_id=OuterRef("resource_id"), removed_in=None)
+    ResourceView.objects.filter(~Exists(remaining), dataset=dataset).delete()
 
 
 def _locked(principal: Principal, dataset: Dataset) -> Dataset:

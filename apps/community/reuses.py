@@ -10,7 +10,6 @@ from django.http import QueryDict
 from django_filters import CharFilter, ChoiceFilter, FilterSet
 
 from apps.community.models.reuses import REUSE_TOPICS, Reuse, ReuseType
-from apps.community.seen_datasets import seen_datasets, seen_unpublished
 from apps.core.errors import NotFound
 from apps.core.filters import applied, flag_filter, named_by, sort_filter
 from apps.core.prepared import prepared_lookup
@@ -18,6 +17,7 @@ from apps.core.principal import GUEST, Principal
 from apps.core.text import as_uuid
 from apps.datasets.models import Dataset, Standing
 from apps.dataverses.models import Dataverse
+from apps.packages.visibility import seen_datasets, seen_unpublished
 from apps.roles.permissions import Permission
 from apps.roles.rule import ids_holding
 from apps.users.models import User

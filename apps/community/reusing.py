@@ -9,7 +9,6 @@ from django.utils import timezone
 
 from apps.community.models.reuses import Reuse
 from apps.community.reuses import MISSING, editable_among
-from apps.community.seen_datasets import seen_datasets
 from apps.core import limits
 from apps.core.errors import Conflict, InvalidFields, NotFound
 from apps.core.events import Verb, record_event
@@ -21,6 +20,7 @@ from apps.dataverses.models import Dataverse
 from apps.packages.extras import Extras, checked_extras
 from apps.packages.organizations import require_staff
 from apps.packages.slugs import free_slug
+from apps.packages.visibility import seen_datasets
 
 
 class ReuseChanges(TypedDict, total=False):

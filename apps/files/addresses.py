@@ -10,17 +10,8 @@ from apps.files.entries import under_embargo
 from apps.files.models import FileEntry
 
 
-def is_closed(entry: FileEntry) -> bool:
-    """Costs a query for an entry of an earlier version, unless it was read through `with_files`."""
-    if entry.restricted or entry.file.is_embargoed:
-        return True
-    if hasattr(entry, "restricted_later"):
-        return bool(entry.restricted_later)
-    return entry.removed_in_id is not None and FileEntry.objects.filter(_restricted_later(), pk=entry.pk).exists()
-
-
 def with_files(entries: QuerySet[FileEntry]) -> QuerySet[FileEntry]:
-    """Each with its file, and with all that `is_closed` needs."""
+    """Each with its file, and with `restricted_later`, which closes a link as its own restriction would."""
     return entries.select_related("file").annotate(restricted_later=_restricted_later())
 
 

@@ -38,6 +38,6 @@ def sorted_users(users: QuerySet[User], order: str) -> QuerySet[User]:
 
 
 def created_by(principal: Principal, user: User) -> QuerySet[Dataset]:
-    """Newest first. Private ones count for the user and for superusers, but only `visible_among` may show them."""
+    """Newest first. Private ones count for the user and for superusers, but only `visible_condition` may show them."""
     created = with_versions().filter(creator=user).exclude(standing=Standing.DELETED).order_by("-pk")
     return created if may_manage(principal, user) else created.exclude(released=None)

@@ -1,7 +1,7 @@
 """Lists of organizations or topics, and the packages in each that the caller may see."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeVar, cast
 
@@ -9,13 +9,11 @@ from django.db.models import Count, F, Model, Q, QuerySet, Value, Window
 from django.db.models.functions import Coalesce, Lower, NullIf, RowNumber
 
 from apps.core.filters import holding
-from apps.core.paging import EVERYTHING, Page
+from apps.core.paging import EVERYTHING, Page, read_in_batches
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset, Standing
 from apps.packages.repositories import with_versions
-from apps.roles.rule import governing_ids_of
-from apps.roles.viewer import Viewer
-from apps.tree.models import Kind, Node
+from apps.packages.visibility import visible_condition
 
 M = TypeVar("M", bound=Model)
 
@@ -51,15 +49,16 @@ def listed(
 
 
 def visible_packages(principal: Principal, datasets: QuerySet[Dataset]) -> QuerySet[Dataset]:
-    """The permission rule as a filter: the public ones, and the private ones that the principal may see."""
-    if principal.is_superuser:
-        return datasets.filter(standing=Standing.ACTIVE)
-    viewer, visible = Viewer(principal), Q(released__isnull=False)
-    if granted := viewer.granted_at(Kind.DATASET):
-        parents = list(Node.objects.filter(pk__in=datasets.filter(released=None).values("parent_id")))
-        inherited = {pk for pk, above in governing_ids_of(parents).items() if not granted.isdisjoint(above)}
-        visible |= Q(standing=Standing.ACTIVE) & (Q(pk__in=granted) | Q(parent__in=inherited, permission_root=False))
-    return datasets.filter(visible)
+    """The public ones, and the private ones that the principal may see. None is in the trash or unfinished."""
+    return datasets.filter(visible_condition(principal), standing=Standing.ACTIVE)
+
+
+def package_names(principal: Principal, page: Page, *, private: bool, standings: Sequence[str]) -> Iterator[str]:
+    """The public ones, and of the private ones and those of other standings, what the principal may see."""
+    wanted = Q(released__isnull=False)
+    if others := [*standings, *([Standing.ACTIVE] if private else [])]:
+        wanted |= Q(visible_condition(principal), standing__in=others)
+    return (slug for (slug,) in read_in_batches(page.of(Dataset.objects.filter(wanted).order_by("slug")), "slug"))
 
 
 def package_counts(principal: Principal, holder: Holder, ids: Sequence[int] | None = None) -> Counter[int]:

@@ -15,7 +15,7 @@ from apps.roles.models import Assignment
 from apps.roles.repositories import ADMIN, MEMBER, builtin_role
 from apps.roles.rule import require_manager, require_to_confer
 from apps.roles.services.assignments import assign, unassign
-from apps.tree.locking import lock_assignees, locked
+from apps.tree.locking import lock_places, locked
 from apps.users.models import User
 
 ROLES: dict[str, str] = {Capacity.ADMIN: ADMIN, Capacity.EDITOR: "curator", Capacity.MEMBER: MEMBER}
@@ -78,7 +78,7 @@ def change_members(principal: Principal, organization: Dataverse, changes: Mappi
 
 
 def _change(principal: Principal, organization: Dataverse, changes: Mapping[User, str | None]) -> None:
-    lock_assignees()
+    lock_places(organization)
     organization = locked(organization)
     had_admin = _has_admin(organization)
     for user, capacity in changes.items():

@@ -1,17 +1,16 @@
 """Reads of packages. A public one shows its newest release to everyone, and never a draft that is waiting."""
 
-from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import TypeVar
 from uuid import UUID
 
-from django.db.models import Expression, Q, QuerySet
+from django.db.models import Exists, Expression, Model, OuterRef, Q, QuerySet
 
 from apps.core.errors import NotFound
-from apps.core.paging import read_in_batches
-from apps.core.prepared import only, prepared
+from apps.core.paging import Page
+from apps.core.prepared import only, prepared_lookup
 from apps.core.principal import Principal
 from apps.core.site_settings import EXCLUDE_EMAIL
 from apps.core.text import as_uuid
@@ -22,14 +21,16 @@ from apps.dataverses.repositories import dataverses_by_id
 from apps.files.addresses import with_files
 from apps.files.entries import entries_of
 from apps.files.models import FileEntry
+from apps.files.repositories import existing_entries
 from apps.packages.fields import EMAIL_FIELDS, PackageFields, package_fields
 from apps.roles.permissions import Permission
 from apps.roles.rule import ids_holding, require
-from apps.roles.viewer import Viewer
 
 T = TypeVar("T")
+M = TypeVar("M", bound=Model)
 
 BATCH = 200
+RESOURCE_ORDER = ("position", "pk")
 
 
 @dataclass(frozen=True)
@@ -37,9 +38,7 @@ class Package:
     dataset: Dataset
     version: DatasetVersion
     fields: PackageFields
-    entries: list[FileEntry]  # its resources, in order
     organization: Dataverse | None
-    creator: UUID | None
 
     @property
     def private(self) -> bool:
@@ -73,24 +72,24 @@ def find_package(reference: str) -> Dataset:
     raise NotFound("Package was not found.")
 
 
-@prepared
+@prepared_lookup
 def packages_by_id(ids: Collection[int]) -> QuerySet[Dataset]:
     return with_versions().filter(pk__in=ids)
 
 
-@prepared
+@prepared_lookup
 def _with_uuid(uuid: UUID) -> QuerySet[Dataset]:
     return with_versions().filter(uuid=uuid)
 
 
-@prepared
+@prepared_lookup
 def _with_name(name: str) -> QuerySet[Dataset]:
     return with_versions().filter(slug=name)
 
 
-@prepared
+@prepared_lookup
 def _entries_of_resource(resource_id: UUID) -> QuerySet[FileEntry]:
-    return with_files(FileEntry.objects.filter(resource_id=resource_id))
+    return with_files(existing_entries().filter(resource_id=resource_id))
 
 
 def access_package(principal: Principal, reference: str) -> Dataset:
@@ -115,7 +114,8 @@ def access_resource(principal: Principal, reference: str) -> tuple[Dataset, File
 
 def place_of(dataset: Dataset, entry: FileEntry) -> int:
     """How many resources come before it."""
-    return entries_of(shown_version(dataset)).filter(position__lt=entry.position).count()
+    up_to_it = entries_of(shown_version(dataset)).filter(position__lte=entry.position)
+    return up_to_it.filter(Q(position__lt=entry.position) | Q(pk__lt=entry.pk)).count()
 
 
 def shown_version(dataset: Dataset) -> DatasetVersion:
@@ -123,15 +123,10 @@ def shown_version(dataset: Dataset) -> DatasetVersion:
 
 
 def load_packages(
-    principal: Principal,
-    datasets: Sequence[Dataset],
-    versions: Sequence[DatasetVersion] | None = None,
-    *,
-    resources: bool = True,
+    principal: Principal, datasets: Sequence[Dataset], versions: Sequence[DatasetVersion] | None = None
 ) -> list[Package]:
     """Of datasets that the principal may see, in a fixed number of queries. `versions` can name earlier ones."""
     shown = versions or [shown_version(dataset) for dataset in datasets]
-    entries = _entries(shown if resources else [])
     parents = dataverses_by_id({dataset.parent_id or 0 for dataset in datasets})
     organizations = {parent.pk: parent for parent in parents if is_organization(parent)}
     hiding = EXCLUDE_EMAIL()
@@ -141,35 +136,21 @@ def load_packages(
             dataset,
             version,
             package_fields(version) | (dict.fromkeys(EMAIL_FIELDS) if hiding and dataset.pk not in editable else {}),
-            [entry for entry in entries[dataset.pk] if entry.is_in(version.pk)],
             organizations.get(dataset.parent_id or 0),
-            dataset.creator.uuid if dataset.creator else None,
         )
         for dataset, version in zip(datasets, shown, strict=True)
     ]
 
 
-def resource_reader(
-    versions: Sequence[DatasetVersion], **annotations: Expression
-) -> Callable[[DatasetVersion], Iterable[FileEntry]]:
-    """Gives any of these versions' resources, in order. Short lists take one query in all, and a long one is lazy."""
-    short = _entries([version for version in versions if version.file_count <= BATCH], **annotations)
-
-    def read(version: DatasetVersion) -> Iterable[FileEntry]:
-        if version.file_count <= BATCH:
-            return [entry for entry in short[version.dataset_id] if entry.is_in(version.pk)]
-        return read_in_batches(resources_in(version, **annotations))
-
-    return read
-
-
 def resources_in(version: DatasetVersion, **annotations: Expression) -> QuerySet[FileEntry]:
-    return with_files(entries_of(version)).annotate(**annotations).order_by("position")
+    return with_files(entries_of(version)).annotate(**annotations).order_by(*RESOURCE_ORDER)
 
 
 def resource_of(version: DatasetVersion, reference: str, **annotations: Expression) -> FileEntry | None:
-    given = as_uuid(reference)
-    return resources_in(version, **annotations).filter(resource_id=given).first() if given else None
+    # By its id alone, or the planner may walk all of the dataset's entries.
+    named = FileEntry.objects.filter(resource_id=as_uuid(reference) or UUID(int=0))
+    entries = with_files(named).annotate(**annotations)
+    return next((one for one in entries if one.dataset_id == version.dataset_id and one.is_in(version.pk)), None)
 
 
 def in_batches(items: Iterable[T]) -> Iterator[list[T]]:
@@ -178,44 +159,26 @@ def in_batches(items: Iterable[T]) -> Iterator[list[T]]:
         yield batch
 
 
-def visible_among(principal: Principal, datasets: Iterable[Dataset]) -> Iterator[Dataset]:
-    viewer = Viewer(principal)
-    for batch in in_batches(datasets):
-        permitted = viewer.sees_unpublished([dataset for dataset in batch if not dataset.released_id])
-        yield from (dataset for dataset in batch if dataset.released_id or dataset.pk in permitted)
+def read_page(rows: QuerySet[M], page: Page, total: int) -> list[M]:
+    """Reads the page's ids first, since sorting whole rows with their metadata would make a far page slow."""
+    return rows_by_id(rows, list(page.of(rows.values_list("pk", flat=True))) if page.offset < total else [])
 
 
-def package_names(principal: Principal, *, private: bool = False, standings: Sequence[str] = ()) -> Iterator[str]:
-    """The public ones, and of the private ones and those of other standings, what the principal may see."""
-    if not private and not standings:
-        return (slug for (slug,) in read_in_batches(Dataset.objects.exclude(released=None).order_by("slug"), "slug"))
-    wanted = Q(released__isnull=False) | Q(standing__in=[*standings, *([Standing.ACTIVE] if private else [])])
-    datasets = Dataset.objects.filter(wanted).order_by("slug").only("slug", "released_id", "path", "kind")
-    return (dataset.slug for dataset in visible_among(principal, read_in_batches(datasets)))
+def rows_by_id(rows: QuerySet[M], ids: list[int]) -> list[M]:
+    """Those of the rows that have these ids, in the order of the ids."""
+    found = {row.pk: row for row in rows.filter(pk__in=ids).order_by()}
+    return [found[pk] for pk in ids if pk in found]
 
 
-def recently_changed() -> QuerySet[Dataset]:
-    return public_datasets().order_by("-released__released_at", "-pk")
+def recently_changed(page: Page) -> list[Dataset]:
+    """A page of the public packages, the most recently released first. It walks the index of the releases' times."""
+    shown = Dataset.objects.filter(pk=OuterRef("dataset_id"), released=OuterRef("pk"))
+    releases = DatasetVersion.objects.filter(Exists(shown), released_at__isnull=False)
+    ids = list(page.of(releases.order_by("-released_at", "-dataset_id").values_list("dataset_id", flat=True)))
+    return rows_by_id(public_datasets(), ids)
 
 
 def _readable(principal: Principal, dataset: Dataset) -> Dataset:
     if not dataset.released_id:
         require(principal, Permission.VIEW_UNPUBLISHED_DATASET, on=dataset)
     return dataset
-
-
-def _entries(versions: Sequence[DatasetVersion], **annotations: Expression) -> dict[int, list[FileEntry]]:
-    by_dataset: dict[int, list[FileEntry]] = defaultdict(list)
-    if filled := [version for version in versions if version.file_count]:
-        since = min(version.pk for version in filled), {version.dataset_id for version in filled}
-        for entry in _entries_since(*since).annotate(**annotations) if annotations else _plain_entries_since(*since):
-            by_dataset[entry.dataset_id].append(entry)
-    return by_dataset
-
-
-def _entries_since(version_id: int, dataset_ids: set[int]) -> QuerySet[FileEntry]:
-    still_there = Q(removed_in=None) | Q(removed_in_id__gt=version_id)
-    return with_files(FileEntry.objects.filter(still_there, dataset_id__in=dataset_ids)).order_by("position")
-
-
-_plain_entries_since = prepared(_entries_since)

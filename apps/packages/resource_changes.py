@@ -13,12 +13,15 @@ from apps.core.events import Verb, record_event
 from apps.core.principal import Principal
 from apps.datasets.drafts import save_draft
 from apps.datasets.models import Dataset, DatasetVersion
+from apps.files.addresses import with_files
 from apps.files.details import FileDetails
 from apps.files.entries import own_entry
 from apps.files.models import FileEntry
+from apps.files.repositories import existing_entries
 from apps.files.services.adding import Deposit, register_deposits
 from apps.files.services.editing import delete_files
 from apps.files.storage import discard
+from apps.packages.repositories import RESOURCE_ORDER
 from apps.packages.resources import (
     OF_THE_BYTES,
     ResourceDetails,
@@ -28,6 +31,7 @@ from apps.packages.resources import (
     link_to,
     mapped_fields,
     resource_fields,
+    resource_record,
 )
 
 
@@ -39,14 +43,14 @@ class ResourceChanges:
 
     def put(self, wanted: Sequence[ResourceDetails]) -> list[UUID]:
         ids = [details.id or uuid4() for details in wanted]
-        taken = FileEntry.objects.filter(resource_id__in=ids).exclude(dataset=self.dataset)
+        taken = existing_entries().filter(resource_id__in=ids).exclude(dataset=self.dataset)
         if len(set(ids)) < len(ids) or taken.exists():
             raise InvalidFields({"resources": ["Resource id already exists."]})
-        held = {entry.resource_id: entry for entry in self._current().filter(resource_id__in=ids)}
+        held = self._current_among(ids)
         deposits, described = [], {}
         for resource_id, details in zip(ids, wanted, strict=True):
             entry = held.get(resource_id)
-            before = resource_fields(self.dataset, entry) if entry else {}
+            before = resource_fields(self.dataset, resource_record(entry)) if entry else {}
             fields = details.fields or before  # an id alone leaves the resource as it is
             if content := _new_content(self.dataset, entry, fields, details.upload):
                 # What merely came back from a read describes the old bytes.
@@ -73,22 +77,34 @@ class ResourceChanges:
         self._delete([file_id for resource_id, file_id in held if resource_id not in resource_ids])
 
     def remove(self, resource_id: UUID) -> None:
-        if not self._delete(list(self._current().filter(resource_id=resource_id).values_list("file_id", flat=True))):
+        if not self._delete([entry.file_id for entry in self._current_among([resource_id]).values()]):
             raise NotFound("Resource was not found.")
 
-    def put_first(self, resource_ids: Sequence[UUID]) -> list[UUID]:
-        held = dict(self._current().order_by("position").values_list("resource_id", "position"))
+    def put_first(self, resource_ids: Sequence[UUID]) -> None:
+        """Only the entries that are named change, and only if the order does."""
         if len(set(resource_ids)) < len(resource_ids):
             raise InvalidFields({"order": ["Must supply unique resource_ids"]})
-        if unknown := [one for one in resource_ids if one not in held]:
+        named = self._current_among(resource_ids)
+        if unknown := [one for one in resource_ids if one not in named]:
             raise InvalidFields({"order": [f"resource_id {unknown[0]} can not be found"]})
-        order = list(dict.fromkeys([*resource_ids, *held]))
-        moved = {one: position for one, position in zip(order, held.values(), strict=True) if held[one] != position}
+        in_order = self._current().order_by(*RESOURCE_ORDER).values_list("resource_id", "position")
+        first = dict(in_order[: len(resource_ids)])
+        if list(first) == list(resource_ids):
+            return
+        positions: Sequence[int] = list(first.values())
+        if first.keys() != named.keys() or len(set(positions)) < len(positions):
+            below = min(positions[0], 0)  # they go in front of the others. Position 0 would mean that it has none.
+            positions = range(below - len(positions), below)
+        moved = {one: at for one, at in zip(resource_ids, positions, strict=True) if named[one].position != at}
         self._edit(moved, lambda entry: setattr(entry, "position", moved[entry.resource_id]))
-        return order
 
     def _current(self) -> QuerySet[FileEntry]:
-        return FileEntry.objects.filter(dataset=self.dataset, removed_in=None).select_related("file")
+        return FileEntry.objects.filter(dataset=self.dataset, removed_in=None)
+
+    def _current_among(self, resource_ids: Collection[UUID]) -> dict[UUID, FileEntry]:
+        # By their ids alone, or the planner may walk all of the dataset's entries.
+        entries = with_files(FileEntry.objects.filter(resource_id__in=list(resource_ids), removed_in=None))
+        return {entry.resource_id: entry for entry in entries if entry.dataset_id == self.dataset.pk}
 
     def _delete(self, file_ids: list[int]) -> bool:
         if file_ids:
@@ -99,7 +115,7 @@ class ResourceChanges:
     def _edit(self, resource_ids: Collection[UUID], change: Callable[[FileEntry], None]) -> None:
         if not resource_ids:
             return
-        draft, entries = self.draft(), list(self._current().filter(resource_id__in=list(resource_ids)))
+        draft, entries = self.draft(), self._current_among(resource_ids).values()
         for entry in entries:
             change(own_entry(draft, entry))
             entry.save()
@@ -117,7 +133,9 @@ def _new_content(
             return None
         return upload
     url = fields.get("url") or ""
-    if entry and (url.startswith(download_folder(dataset, entry)) or (entry.file.is_link and url == entry.file.url)):
+    if entry and url.startswith(download_folder(dataset, entry.resource_id)):
+        return None
+    if entry and entry.file.is_link and url == entry.file.url:
         return None
     # Clients also send an upload's address back as its file name, or not at all.
     if entry and not entry.file.is_link and (url in ("", entry.label) or fields.get("url_type") == "upload"):

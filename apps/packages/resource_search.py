@@ -1,15 +1,14 @@
 """Finds the resources of public packages by parts of their fields."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
-from django.db.models import BigIntegerField, Case, F, Q, QuerySet, TextField, Value, When
+from django.db.models import BigIntegerField, Case, F, Q, QuerySet, TextField, Value, When, Window
 from django.db.models.fields.json import KT, KeyTextTransform, KeyTransform
-from django.db.models.functions import Cast, Coalesce, Lower, NullIf
+from django.db.models.functions import Cast, Coalesce, Lower, NullIf, RowNumber
 from django.db.models.lookups import Exact, IContains, IRegex, IStartsWith
 
 from apps.core import limits
@@ -18,6 +17,7 @@ from apps.core.paging import Page
 from apps.core.text import as_uuid
 from apps.files.addresses import open_address, with_files
 from apps.files.models import FileEntry
+from apps.packages.repositories import RESOURCE_ORDER
 
 FIELD_NAME = re.compile(r"[A-Za-z_][\w-]{0,99}", re.ASCII)
 IDS = {"id": "resource_id", "package_id": "dataset__uuid"}
@@ -48,12 +48,16 @@ def _public() -> QuerySet[FileEntry]:
 
 
 def _placed(entries: Sequence[FileEntry]) -> list[tuple[FileEntry, int]]:
-    siblings = _public().filter(dataset_id__in={entry.dataset_id for entry in entries}).order_by("position")
-    places, seen = {}, Counter[int]()
-    for pk, dataset_id in siblings.values_list("pk", "dataset_id"):
-        places[pk] = seen[dataset_id]
-        seen[dataset_id] += 1
-    return [(entry, places[entry.pk]) for entry in entries if entry.pk in places]
+    """The database numbers each package's resources, and sends only the numbers of these."""
+    if not entries:
+        return []
+    last = max(entry.position for entry in entries)
+    siblings = _public().filter(dataset_id__in={entry.dataset_id for entry in entries}, position__lte=last)
+    numbered = siblings.annotate(number=Window(RowNumber(), partition_by="dataset_id", order_by=RESOURCE_ORDER))
+    # A condition that names the window is applied after the numbering.
+    wanted = numbered.filter(Q(pk__in=[entry.pk for entry in entries]) | Q(number=0))
+    numbers = dict(wanted.values_list("pk", "number"))
+    return [(entry, numbers[entry.pk] - 1) for entry in entries if entry.pk in numbers]
 
 
 def _condition(name: str, text: str) -> Q:

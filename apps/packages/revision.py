@@ -20,7 +20,7 @@ from apps.datasets.services.moving import move_dataset
 from apps.datasets.services.publishing import publish_dataset, withdraw_dataset
 from apps.dataverses.models import Dataverse
 from apps.dataverses.trash import locked_to_receive
-from apps.files.models import FileEntry
+from apps.files.repositories import existing_entries
 from apps.metadatablocks.validator import NOT_APPLICABLE, Document, Submission
 from apps.packages.fields import (
     ALL_MAPPED,
@@ -31,7 +31,7 @@ from apps.packages.fields import (
     revised_metadata,
     write_license,
 )
-from apps.packages.repositories import is_private, shown_version, with_versions
+from apps.packages.repositories import is_private, packages_by_id, shown_version, with_versions
 from apps.packages.resource_changes import ResourceChanges
 from apps.packages.resources import ResourceDetails
 from apps.roles.permissions import Permission
@@ -56,6 +56,7 @@ class Revision:
     private: bool
     standing: str
     changed: bool = field(default=False, init=False)
+    written: Dataset = field(init=False)  # set when the revision ends: as it left it, for an answer after the commit
 
     def rename(self, name: str) -> None:
         if name == self.dataset.slug:
@@ -109,7 +110,7 @@ class Revision:
         return self._resources().put(wanted)
 
     def add_resource(self, details: ResourceDetails) -> UUID:
-        if details.id and FileEntry.objects.filter(resource_id=details.id, removed_in=None).exists():
+        if details.id and existing_entries().filter(resource_id=details.id, removed_in=None).exists():
             raise InvalidFields({"id": ["Resource id already exists."]})
         return self.put_resources([details])[0]
 
@@ -122,9 +123,8 @@ class Revision:
     def remove_resource(self, resource_id: UUID) -> None:
         self._resources().remove(resource_id)
 
-    def put_first(self, resource_ids: Sequence[UUID]) -> list[UUID]:
-        """Returns the whole new order."""
-        return self._resources().put_first(resource_ids)
+    def put_first(self, resource_ids: Sequence[UUID]) -> None:
+        self._resources().put_first(resource_ids)
 
     def conclude(self) -> None:
         dataset, public = self.dataset, not self.private and self.standing == Standing.ACTIVE
@@ -193,6 +193,7 @@ def revising(principal: Principal, dataset: Dataset) -> Iterator[Revision]:
         revision = Revision(principal, dataset, is_private(dataset, shown_version(dataset)), dataset.standing)
         yield revision
         revision.conclude()
+        revision.written = packages_by_id([dataset.pk])[0]
 
 
 def check_name(name: str) -> None:

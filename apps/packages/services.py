@@ -21,7 +21,6 @@ from apps.metadatablocks.repositories import current_schema
 from apps.metadatablocks.validator import Submission, placeholders
 from apps.packages.fields import PackageFields
 from apps.packages.licenses import UNSPECIFIED_TERMS
-from apps.packages.repositories import with_versions
 from apps.packages.resources import ResourceDetails, Upload, plain_label
 from apps.packages.revision import check_name, revising
 from apps.tree.models import Node
@@ -55,7 +54,7 @@ def create_package(
         revision.describe(fields, anew=True)
         revision.put_resources(resources)
         revision.private, revision.standing = private, standing
-    return with_versions().get(pk=dataset.pk)
+    return revision.written
 
 
 @transaction.atomic

@@ -131,5 +131,6 @@ def test_many_resources_are_sent_whole_or_paged_and_cost_nothing_when_masked(hea
     dataset = head.new_dataset(org, private=True)
     add_file_rows(Dataset.objects.get(slug=dataset["slug"]).pk, 450)
     assert len(head.get(dataset["uri"])["resources"]) == 450
-    assert queries(head, dataset["uri"], mask="title") == queries(head, dataset["uri"]) - 1
+    assert queries(head, dataset["uri"], mask="title,metrics") == queries(head, dataset["uri"]) - 1
+    assert queries(head, dataset["uri"], mask="title") == queries(head, dataset["uri"]) - 2
     assert len(head.listed(f"2/datasets/{dataset['id']}/resources", "id", page=2, page_size=400)) == 50

@@ -12,6 +12,7 @@ from apps.ckan_api.shapes.activities import (
     data_key,
     versioned_part,
 )
+from apps.ckan_api.shapes.packages import with_listed_resources
 from apps.community.activities import dashboard, streams
 from apps.community.activities.notifications import mail_news
 from apps.community.activities.recording import post_activity
@@ -89,6 +90,9 @@ def activity_diff(principal: Principal, id: str, object_type: str, diff_type: st
     if any(one.version and one.version.file_count > limits.DIFF_RESOURCES for one in pair):
         raise TooLarge(f"Packages of more than {limits.DIFF_RESOURCES:,} resources are not compared.")
     shown = activities_json(principal, pair, most_resources=None)
+    for one in shown:
+        if one["data"].get("package"):
+            one["data"]["package"] = with_listed_resources(one["data"]["package"])
     before, after = (versioned_part(_part(activity, one, object_type)) for one in shown)
     return {"diff": diffs.diff(before, after, diff_type), "activities": shown}
 

@@ -1,6 +1,5 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
 from uuid import UUID
 
 from django.db import transaction
@@ -19,7 +18,14 @@ from apps.ckan_api.protocol.inputs import (
 from apps.ckan_api.protocol.registry import Beside, reads, writes
 from apps.ckan_api.shapes import revise
 from apps.ckan_api.shapes.package_inputs import PACKAGE_INPUTS, identifier, read_package_fields, read_resources
-from apps.ckan_api.shapes.packages import current_package_json, packages_json, streamed_packages_json
+from apps.ckan_api.shapes.packages import (
+    groups_json,
+    package_fields_json,
+    package_json,
+    relationships_json,
+    streamed_packages_json,
+    with_listed_resources,
+)
 from apps.ckan_api.shapes.relationships import read_relationships
 from apps.community.models.topics import Topic
 from apps.community.relationships import set_relationships
@@ -34,8 +40,9 @@ from apps.dataverses.models import Dataverse
 from apps.dataverses.repositories import find_dataverse
 from apps.files.staging import StagedFile
 from apps.packages import services
+from apps.packages.directory import package_names
 from apps.packages.organizations import find_organization
-from apps.packages.repositories import access_package, find_package, package_names, recently_changed
+from apps.packages.repositories import access_package, find_package, load_packages, recently_changed
 from apps.packages.resources import Upload
 from apps.packages.revision import Revision, revising
 from exporters.dataverse_json import Json
@@ -65,8 +72,7 @@ def package_list(
 ) -> Iterator[str]:
     """List the names of the public packages."""
     standings = [Standing.DRAFT] * include_drafts + [Standing.DELETED] * include_deleted
-    names = package_names(principal, private=include_private, standings=standings)
-    return islice(names, offset, offset + limit if limit else None)
+    return package_names(principal, Page(offset, limit or None), private=include_private, standings=standings)
 
 
 @reads(
@@ -78,7 +84,7 @@ def current_package_list_with_resources(
     principal: Principal, limit: int, offset: int, page: int | None
 ) -> Iterator[Json]:
     """List the public packages whole, the most recently changed first."""
-    return streamed_packages_json(principal, Page((page - 1) * limit if page else offset, limit).of(recently_changed()))
+    return streamed_packages_json(principal, recently_changed(Page((page - 1) * limit if page else offset, limit)))
 
 
 @reads(
@@ -88,7 +94,7 @@ def current_package_list_with_resources(
 )
 def package_show(principal: Principal, id: str) -> Json:
     """Show a package with its resources."""
-    return packages_json(principal, [access_package(principal, id)])[0]
+    return package_json(principal, access_package(principal, id))
 
 
 @writes(
@@ -120,7 +126,7 @@ def package_create(
             uuid=id,
         )
         _connect(principal, dataset, read_inputs(PACKAGE_INPUTS, given))
-        return current_package_json(principal, dataset)
+    return package_json(principal, dataset)
 
 
 @writes(id=text("The package's id or name. Without it, `name` finds the package."), **CHANGES)
@@ -130,16 +136,16 @@ def package_update(principal: Principal, given: Json, id: str | None, name: str 
         raise InvalidFields({"id": [MISSING]})
     with revising(principal, find_package(id or name or "")) as revision:
         _apply(revision, given)
-    return _changed(principal, revision.dataset)
+    return _changed(principal, revision.written)
 
 
 @writes(id=PACKAGE, **CHANGES)
 def package_patch(principal: Principal, given: Json, id: str) -> Beside:
     """Change the fields that are given, and leave the others."""
     with revising(principal, find_package(id)) as revision:
-        held = current_package_json(principal, revision.dataset)
-        _apply(revision, held | dict.fromkeys(LISTS) | given)
-    return _changed(principal, revision.dataset)
+        (held,) = load_packages(principal, [revision.dataset])
+        _apply(revision, package_fields_json(held) | given)
+    return _changed(principal, revision.written)
 
 
 @writes(
@@ -166,7 +172,7 @@ def package_revise(
     dataset, changes = find_package(wanted), [([], update or {}), *revise.flattened(given, "update")]
     staged = [value for _, value in changes if isinstance(value, StagedFile)]
     with services.stored_uploads(principal, dataset, staged) as stored, revising(principal, dataset) as revision:
-        package = current_package_json(principal, dataset)
+        package = _to_revise(revision, conditions, filter or [], changes, include or [])
         if failed := [
             at
             for path, value in conditions
@@ -177,7 +183,10 @@ def package_revise(
         for path, value in changes:
             package = revise.merged_at(package, path, value)
         _apply(revision, package, dict(zip(map(id, staged), stored, strict=True)))
-    return {"package": revise.filtered(current_package_json(principal, dataset), include or [])}
+    written = package_json(principal, revision.written)
+    if revise.filters_inside(include or [], "resources"):
+        written = with_listed_resources(written)
+    return {"package": revise.filtered(written, include or [])}
 
 
 @writes(id=PACKAGE, organization_id=text("The id or name of its new organization. Without one it moves to the root."))
@@ -222,6 +231,23 @@ def bulk_update_public(principal: Principal, datasets: list[str], org_id: str) -
 def bulk_update_delete(principal: Principal, datasets: list[str], org_id: str) -> None:
     """Put an organization's packages in the trash: all of them, or none."""
     services.set_visibility(principal, _owned(principal, datasets, org_id), standing=Standing.DELETED)
+
+
+def _to_revise(
+    revision: Revision, conditions: revise.Paths, filter: list[str], changes: revise.Paths, include: list[str]
+) -> Json:
+    """The package for package_revise to work on. Unless the call looks into its resources, they are None."""
+    principal, dataset = revision.principal, revision.dataset
+    (held,) = load_packages(principal, [dataset])
+    needed = revise.reaches(conditions, "resources") or revise.filters_inside(filter, "resources")
+    needed = needed or (revise.reaches(changes, "resources") and bool(revise.filtered({"resources": []}, filter)))
+    if (needed or revise.filters_inside(include, "resources")) and held.version.file_count > limits.LIST_ITEMS:
+        problem = f"Must have at most {limits.LIST_ITEMS:,} items to be revised. Use the resource actions"
+        raise InvalidFields({"resources": [problem]})
+    if needed:
+        return with_listed_resources(package_json(principal, dataset))
+    ties = groups_json([dataset])[dataset.pk] | relationships_json(principal, [dataset])[dataset.pk]
+    return package_fields_json(held) | ties | {"resources": None}
 
 
 def _apply(revision: Revision, given: Json, uploads: dict[int, Upload] | None = None) -> None:
@@ -276,4 +302,4 @@ def _owned(principal: Principal, references: list[str], org_id: str) -> list[Dat
 
 
 def _changed(principal: Principal, dataset: Dataset) -> Beside:
-    return Beside(current_package_json(principal, dataset), {"changed_entities": {"packages": [str(dataset.uuid)]}})
+    return Beside(package_json(principal, dataset), {"changed_entities": {"packages": [str(dataset.uuid)]}})

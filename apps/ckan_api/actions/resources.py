@@ -13,7 +13,9 @@ from apps.core.text import as_uuid
 from apps.datasets.models import Dataset
 from apps.files.models import FileEntry
 from apps.files.staging import StagedFile
-from apps.packages.repositories import access_resource, find_package, find_resource, place_of
+from apps.packages.repositories import access_resource, find_package, find_resource, place_of, shown_version
+from apps.packages.resource_lists import ResourceReader
+from apps.packages.resources import resource_record
 from apps.packages.revision import revising
 from apps.packages.services import stored_uploads
 from exporters.dataverse_json import Json
@@ -39,7 +41,8 @@ def resource_create(principal: Principal, given: Json, package_id: str, upload: 
     with stored_uploads(principal, dataset, [upload] if upload else []) as stored:
         with revising(principal, dataset) as revision:
             created = revision.add_resource(replace(details, upload=next(iter(stored), None)))
-        return _shown(*find_resource(str(created)))
+        written = find_resource(str(created))
+    return _shown(*written)
 
 
 @writes(id=RESOURCE, **CONTENT)
@@ -70,21 +73,25 @@ def package_resource_reorder(principal: Principal, id: str, order: list[str]) ->
     if len(ids) < len(order):
         raise InvalidFields({"order": ["Must be a list of resource ids"]})
     with revising(principal, find_package(id)) as revision:
-        return {"id": id, "order": [str(one) for one in revision.put_first(ids)]}
+        revision.put_first(ids)
+    version = shown_version(revision.written)
+    return {"id": id, "order": (str(resource.id) for resource in ResourceReader([version]).read(version))}
 
 
 def _change(principal: Principal, id: str, given: Json, staged: StagedFile | None, *, patch: bool) -> Json:
     dataset, _ = find_resource(id)
     with stored_uploads(principal, dataset, [staged] if staged else []) as stored:
         with revising(principal, dataset) as revision:
-            held = resource_json(*find_resource(id), position=0)  # now, under the lock
+            _, entry = find_resource(id)  # again, under the lock
+            held = resource_json(dataset, resource_record(entry), position=0)
             if given.get("url") not in (None, held["url"]):  # a new address is a link, unless the call says otherwise
                 held["url_type"] = None
             # As in CKAN, a format that is not given again stays.
             kept = held if patch else {"format": held["format"]} if not staged else {}
             revision.put_resources([read_resource(kept | given, next(iter(stored), None))])
-        return _shown(*find_resource(id))
+        written = find_resource(id)
+    return _shown(*written)
 
 
 def _shown(dataset: Dataset, entry: FileEntry) -> Json:
-    return resource_json(dataset, entry, place_of(dataset, entry))
+    return resource_json(dataset, resource_record(entry), place_of(dataset, entry))

@@ -4,8 +4,8 @@ from apps.ckan_api.shapes.search_inputs import DEFAULT_SORT, SEARCH_INPUTS, quer
 from apps.ckan_api.shapes.search_results import (
     chosen_fields_json,
     facets_json,
+    found_resources_json,
     hits_json,
-    resources_json,
     suggestion_json,
 )
 from apps.core import limits
@@ -32,6 +32,7 @@ def package_search(principal: Principal, given: Json) -> Json:
         "sort": read["sort"] or DEFAULT_SORT,
         "results": results,
         **facets_json(found.facets, read["facet.mincount"]),
+        **({} if found.complete else {"index_catching_up": True}),
     }
 
 
@@ -58,7 +59,7 @@ def resource_search(
     terms = [(name.strip(), part) for name, _, part in (term.partition(":") for term in query or ())]
     terms += [(name, part) for name, parts in (fields or {}).items() for part in whole_texts("").read(parts)]
     found = search_resources(terms, order_by, Page(offset, limit))
-    return {"count": found.total, "results": resources_json(found)}
+    return {"count": found.total, "results": found_resources_json(found)}
 
 
 @reads(q=PART, limit=number("How many to give at most. The default is 10.", default=10))

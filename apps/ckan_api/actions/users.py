@@ -1,5 +1,4 @@
 from collections.abc import Iterator, Mapping
-from itertools import islice
 from typing import Any
 
 from apps.ckan_api.protocol.inputs import MISSING, choice, flag, mapping, number, reference, text, unsupported
@@ -14,7 +13,7 @@ from apps.core.paging import read_in_batches
 from apps.core.principal import Principal, require_superuser
 from apps.core.text import as_uuid
 from apps.packages.creators import ORDERS, created_by, sorted_users
-from apps.packages.repositories import visible_among
+from apps.packages.visibility import visible_condition
 from apps.users.accounts import create_account, update_account
 from apps.users.repositories import find_by_id_or_name, listed_users, own_account, site_user, suggested_users
 from apps.users.services import set_active
@@ -72,7 +71,7 @@ def user_show(
     created = created_by(principal, user)
     shown = user_json(principal, user, extras=include_plugin_extras) | {"number_created_packages": created.count()}
     if include_datasets:
-        newest = islice(visible_among(principal, created.iterator()), SHOWN_DATASETS)
+        newest = created.filter(visible_condition(principal))[:SHOWN_DATASETS]
         shown["datasets"] = packages_json(principal, list(newest))
     if include_num_followers:
         shown["num_followers"] = follower_counts("user", [user.pk])[user.pk]

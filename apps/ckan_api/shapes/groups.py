@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 from uuid import UUID, uuid5
 
@@ -137,12 +138,12 @@ def _groups_json(
 
 
 def _packages_json(principal: Principal, holder: Holder, ids: Sequence[int], most: int) -> dict[int, list[Json]]:
-    from apps.ckan_api.shapes.packages import streamed_packages_json  # a package lists its groups in turn
+    from apps.ckan_api.shapes.packages import packages_json  # a package lists its groups in turn
 
     held = newest_packages(principal, holder, ids, most)
-    datasets = list({dataset for some in held.values() for dataset in some})
-    shown = dict(zip(datasets, streamed_packages_json(principal, datasets), strict=True))
-    return {pk: [shown[dataset] for dataset in held.get(pk, ())] for pk in ids}
+    # A package that two groups hold is made twice, since its resources can be read only once.
+    shown = iter(packages_json(principal, [dataset for pk in ids for dataset in held.get(pk, ())]))
+    return {pk: list(islice(shown, len(held.get(pk, ())))) for pk in ids}
 
 
 def _extras_json(extras: Mapping[str, Any]) -> list[Json]:

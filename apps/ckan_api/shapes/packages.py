@@ -10,10 +10,10 @@ from apps.community.topics import topics_of
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.dataverses.models import Dataverse
-from apps.files.models import FileEntry
 from apps.packages.licenses import find_portal_license
-from apps.packages.repositories import Package, find_package, in_batches, load_packages
-from apps.packages.resources import resource_fields
+from apps.packages.repositories import Package, in_batches, is_private, load_packages
+from apps.packages.resource_lists import ResourceReader
+from apps.packages.resources import ResourceRecord, resource_fields
 from apps.packages.times import timestamp
 from exporters.dataverse_json import Json
 
@@ -44,18 +44,25 @@ RESOURCE_TEXTS = (
     "created",
     "last_modified",
 )
+UNSET_RESOURCE = dict.fromkeys((*RESOURCE_TEXTS, "size"))
 
 
 def packages_json(
     principal: Principal, datasets: Sequence[Dataset], versions: Sequence[DatasetVersion] | None = None
 ) -> list[Json]:
-    """Of datasets that the principal may see, in a fixed number of queries."""
-    topics, relationships = topics_of(datasets), relationships_of(principal, datasets)
+    """Of datasets that the principal may see. Each one's `resources` is an iterator, which reads as it is sent."""
+    packages = load_packages(principal, datasets, versions)
+    reader = ResourceReader(package.version for package in packages)
+    groups, relationships = groups_json(datasets), relationships_json(principal, datasets)
     return [
-        _package_json(package)
-        | {"groups": [brief_topic_json(topic) for topic in topics[package.dataset.pk]]}
-        | package_relationships_json(package.dataset, relationships[package.dataset.pk])
-        for package in load_packages(principal, datasets, versions)
+        package_fields_json(package)
+        | {
+            "resources": resources_json(package.dataset, reader.read(package.version)),
+            "num_resources": reader.count(package.version),
+        }
+        | groups[package.dataset.pk]
+        | relationships[package.dataset.pk]
+        for package in packages
     ]
 
 
@@ -63,20 +70,39 @@ def streamed_packages_json(principal: Principal, datasets: Iterable[Dataset]) ->
     return (package for batch in in_batches(datasets) for package in packages_json(principal, batch))
 
 
-def current_package_json(principal: Principal, dataset: Dataset) -> Json:
-    """As it is now, after a write."""
-    return packages_json(principal, [find_package(str(dataset.uuid))])[0]
+def package_json(principal: Principal, dataset: Dataset) -> Json:
+    return packages_json(principal, [dataset])[0]
 
 
-def resource_json(dataset: Dataset, entry: FileEntry, position: int) -> Json:
+def with_listed_resources(package: Json) -> Json:
+    """For a caller that looks into the resources, and has made sure that they are few."""
+    return package | {"resources": list(package["resources"])} if "resources" in package else package
+
+
+def groups_json(datasets: Sequence[Dataset]) -> dict[int, Json]:
+    """The key `groups` of each package, by its id."""
+    return {pk: {"groups": list(map(brief_topic_json, topics))} for pk, topics in topics_of(datasets).items()}
+
+
+def relationships_json(principal: Principal, datasets: Sequence[Dataset]) -> dict[int, Json]:
+    """The two keys that hold each package's relationships, by its id."""
+    statements = relationships_of(principal, datasets)
+    return {dataset.pk: package_relationships_json(dataset, statements[dataset.pk]) for dataset in datasets}
+
+
+def resources_json(dataset: Dataset, resources: Iterable[ResourceRecord]) -> Iterator[Json]:
+    return (resource_json(dataset, resource, position) for position, resource in enumerate(resources))
+
+
+def resource_json(dataset: Dataset, resource: ResourceRecord, position: int) -> Json:
     return {
-        **dict.fromkeys((*RESOURCE_TEXTS, "size")),
-        **resource_fields(dataset, entry),
-        "id": str(entry.resource_id),
+        **UNSET_RESOURCE,
+        **resource_fields(dataset, resource),
+        "id": str(resource.id),
         "package_id": str(dataset.uuid),
         "position": position,
         "state": "active",
-        "metadata_modified": timestamp(entry.updated_at),
+        "metadata_modified": timestamp(resource.updated_at),
     }
 
 
@@ -101,22 +127,31 @@ def brief_organization_json(dataverse: Dataverse) -> Json:
     }
 
 
-def _package_json(package: Package) -> Json:
-    dataset, fields, organization = package.dataset, package.fields, package.organization
+def identity_json(dataset: Dataset, version: DatasetVersion) -> Json:
+    """The keys of a package that take no further reading."""
+    return {
+        "id": str(dataset.uuid),
+        "name": dataset.slug,
+        "state": dataset.standing,
+        "private": is_private(dataset, version),
+        "persistent_id": str(dataset.pid),
+        "creator_user_id": dataset.creator and str(dataset.creator.uuid),
+        "metadata_created": timestamp(dataset.created_at),
+        "metadata_modified": timestamp(version.released_at or version.updated_at),
+        "num_resources": version.file_count,
+    }
+
+
+def package_fields_json(package: Package) -> Json:
+    """A package without its resources, groups and relationships."""
+    fields, organization = package.fields, package.organization
     license = find_portal_license(fields["license_id"]) if fields.get("license_id") else None
     tags = [tag_json(tag["name"], tag.get("vocabulary_id")) for tag in fields.get("tags") or ()]
     return {
         **dict.fromkeys(PACKAGE_TEXTS),
         **fields,
-        "id": str(dataset.uuid),
-        "name": dataset.slug,
+        **identity_json(package.dataset, package.version),
         "type": fields.get("type") or "dataset",
-        "state": dataset.standing,
-        "private": package.private,
-        "persistent_id": str(dataset.pid),
-        "creator_user_id": package.creator and str(package.creator),
-        "metadata_created": timestamp(dataset.created_at),
-        "metadata_modified": timestamp(package.version.released_at or package.version.updated_at),
         "license_title": license and license.title,
         **({"license_url": license.url} if license and license.url else {}),
         "isopen": bool(license and license.is_open),
@@ -125,6 +160,4 @@ def _package_json(package: Package) -> Json:
         "extras": fields.get("extras") or [],
         "tags": tags,
         "num_tags": len(tags),
-        "resources": [resource_json(dataset, entry, position) for position, entry in enumerate(package.entries)],
-        "num_resources": len(package.entries),
     }

@@ -12,6 +12,8 @@ from exporters.dataverse_json import Json
 SEPARATOR = "__"
 SHORTEST_ID = 5
 
+Paths = list[tuple[list[str], Any]]  # values, each with the path that it is for
+
 
 def flattened(given: Json, prefix: str) -> Iterator[tuple[list[str], Any]]:
     """Each `prefix__a__b` key's path and value. In a form, a list or a dictionary comes as JSON text."""
@@ -21,6 +23,17 @@ def flattened(given: Json, prefix: str) -> Iterator[tuple[list[str], Any]]:
                 with suppress(Invalid):
                     value = parse_json(value)
             yield _path(key)[1:], value
+
+
+def reaches(paths: Paths, key: str) -> bool:
+    """Whether any of these conditions or updates is about that key of the package."""
+    return any(_key({key: None}, path[0]) == key if path else key in value for path, value in paths)
+
+
+def filters_inside(patterns: list[str], key: str) -> bool:
+    """Whether any pattern is about what that key holds, rather than about all of it."""
+    paths = (_path(pattern.lstrip("+-")) for pattern in patterns)
+    return any(len(path) > 1 and _key({key: None}, path[0]) in ("*", key) for path in paths)
 
 
 def mismatches(held: Any, wanted: Any, path: str = "") -> Iterator[str]:

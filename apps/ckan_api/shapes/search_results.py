@@ -1,14 +1,26 @@
 """What searches and autocompletes answer with."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from apps.ckan_api.shapes.packages import packages_json, resource_json
+from apps.ckan_api.shapes.packages import (
+    identity_json,
+    package_fields_json,
+    packages_json,
+    relationships_json,
+    resource_json,
+)
+from apps.community.topics import topics_of
 from apps.community.vocabularies import vocabulary_ids
 from apps.core.principal import Principal
+from apps.packages.repositories import Package, load_packages
+from apps.packages.resource_lists import ResourceReader
 from apps.packages.resource_search import FoundResources
+from apps.packages.resources import resource_fields, resource_record
 from apps.search.packages.facets import FacetValue
 from apps.search.packages.finding import PackageHit
 from exporters.dataverse_json import Json
+
+RESOURCE_COLUMNS = ("name", "description", "format", "url")  # each is a field, as in res_name
 
 
 def hits_json(principal: Principal, hits: Sequence[PackageHit]) -> list[Json]:
@@ -16,15 +28,24 @@ def hits_json(principal: Principal, hits: Sequence[PackageHit]) -> list[Json]:
 
 
 def chosen_fields_json(principal: Principal, hits: Sequence[PackageHit], wanted: Sequence[str]) -> list[Json]:
-    """Flat, as Solr keeps them. An extra comes under its bare key, and what has no value is left out."""
+    """Flat, as Solr keeps them. An extra comes under its bare key, and what has no value is left out.
+
+    Only the parts of a package that hold a wanted field are read.
+    """
     names = {name for some in wanted for name in some.replace(",", " ").split()}
-    vocabularies = vocabulary_ids() if any(name == "*" or name.startswith("vocab_") for name in names) else {}
-    flat = (_flat(one, hit.score, vocabularies) for one, hit in zip(hits_json(principal, hits), hits, strict=True))
+
+    def is_wanted(*keys: str) -> bool:
+        return "*" in names or not names.isdisjoint(keys)
+
+    flat = [identity_json(hit.dataset, hit.version) | {"score": hit.score} for hit in hits]
+    if hits and not names <= flat[0].keys():
+        fields = _flat_fields(principal, hits, is_wanted, any(name.startswith(("*", "vocab_")) for name in names))
+        flat = [described | identity for described, identity in zip(fields, flat, strict=True)]
     return [
         {
             name.removeprefix("extras_"): value
             for name, value in package.items()
-            if (name in names or "*" in names) and value not in (None, [])
+            if is_wanted(name) and value not in (None, [])
         }
         for package in flat
     ]
@@ -44,8 +65,8 @@ def suggestion_json(hit: PackageHit, part: str) -> Json:
     return {"name": name, "title": title, "match_field": field, "match_displayed": displayed}
 
 
-def resources_json(found: FoundResources) -> list[Json]:
-    return [resource_json(entry.dataset, entry, position) for entry, position in found.places]
+def found_resources_json(found: FoundResources) -> list[Json]:
+    return [resource_json(entry.dataset, resource_record(entry), position) for entry, position in found.places]
 
 
 def _items(values: list[FacetValue]) -> list[Json]:
@@ -54,7 +75,29 @@ def _items(values: list[FacetValue]) -> list[Json]:
     return [{"name": value.name, "display_name": value.title, "count": value.count} for value in backwards]
 
 
-def _flat(package: Json, score: float, vocabularies: Mapping[str, str]) -> Json:
+def _flat_fields(
+    principal: Principal, hits: Sequence[PackageHit], is_wanted: Callable[..., bool], with_vocabularies: bool
+) -> Iterator[Json]:
+    datasets, versions = [hit.dataset for hit in hits], [hit.version for hit in hits]
+    vocabularies = vocabulary_ids() if with_vocabularies else {}
+    topics = topics_of(datasets) if is_wanted("groups") else {}
+    related = is_wanted("relationships_as_subject", "relationships_as_object")
+    relationships = relationships_json(principal, datasets) if related else {}
+    reader, columns = ResourceReader(versions), [name for name in RESOURCE_COLUMNS if is_wanted(f"res_{name}")]
+
+    def column(package: Package, name: str) -> Iterator[str]:
+        return (resource_fields(package.dataset, one).get(name) or "" for one in reader.read(package.version))
+
+    for package in load_packages(principal, datasets, versions):
+        yield {
+            **_flat(package_fields_json(package), vocabularies),
+            **relationships.get(package.dataset.pk, {}),
+            **{f"res_{name}": column(package, name) if reader.count(package.version) else [] for name in columns},
+            "groups": [topic.name for topic in topics.get(package.dataset.pk, ())],
+        }
+
+
+def _flat(package: Json, vocabularies: Mapping[str, str]) -> Json:
     def tags(vocabulary_id: str | None) -> list[str]:
         return [tag["name"] for tag in package["tags"] if tag["vocabulary_id"] == vocabulary_id]
 
@@ -62,17 +105,11 @@ def _flat(package: Json, score: float, vocabularies: Mapping[str, str]) -> Json:
     return {
         **{f"extras_{key}": value for key, value in extras.items()},
         **extras,
-        **{name: value for name, value in package.items() if name not in ("extras", "resources")},
+        **{name: value for name, value in package.items() if name != "extras"},
         **{f"vocab_{name}": tags(vocabulary_id) for name, vocabulary_id in vocabularies.items()},
-        **{
-            f"res_{name}": [resource[name] or "" for resource in package["resources"]]
-            for name in ("name", "description", "format", "url")
-        },
         "tags": tags(None),
-        "groups": [group["name"] for group in package.get("groups", ())],
         "organization": package["organization"] and package["organization"]["name"],
         "capacity": "private" if package["private"] else "public",
         "dataset_type": package["type"],
         "title_string": package["title"],
-        "score": score,
     }

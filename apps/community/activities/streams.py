@@ -9,12 +9,12 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from apps.community.models.activities import SUBJECT_FIELDS, Activity, Subject
 from apps.community.models.topics import Topic
-from apps.community.seen_datasets import seen_inside
 from apps.core.errors import NotFound
 from apps.core.principal import Principal, require_superuser
 from apps.core.text import as_uuid
 from apps.datasets.models import DatasetVersion, State
 from apps.dataverses.models import Dataverse
+from apps.packages.visibility import seen_inside
 from apps.users.models import User
 
 IN_TOPICS = Topic.datasets.through.objects

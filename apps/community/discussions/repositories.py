@@ -10,7 +10,6 @@ from django_filters import CharFilter, FilterSet
 
 from apps.community.models.discussions import Comment, Discussion
 from apps.community.reuses import editable_among, visible_reuses
-from apps.community.seen_datasets import seen_inside
 from apps.core import limits
 from apps.core.errors import InvalidFields, NotFound
 from apps.core.filters import applied, flag_filter, sort_filter
@@ -18,6 +17,7 @@ from apps.core.principal import Principal
 from apps.core.text import as_uuid
 from apps.datasets.models import Standing
 from apps.dataverses.models import Dataverse
+from apps.packages.visibility import seen_inside
 from apps.roles.permissions import Permission
 from apps.roles.rule import ids_holding
 

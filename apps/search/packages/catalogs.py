@@ -4,30 +4,21 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from django.conf import settings
-from django.db.models import QuerySet
-from django.http import QueryDict
 
 from apps.core import limits
 from apps.core.paging import Page
-from apps.core.principal import Principal
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.datasets.records import dataverse_record, export_record
 from apps.dataverses.installation import installation_name
 from apps.dataverses.models import Dataverse
 from apps.dataverses.repositories import find_dataverse
 from apps.files.records import VersionFiles, released_files
-from apps.search.packages.filtering import filtered_datasets
 from exporters.dcat import Catalog, CatalogPage
 from exporters.records import DataverseRecord, FileGroup, FileRecord, VersionRecord
 
 FILES_AT_ONCE = 5000
 
 Release = tuple[Dataset, DatasetVersion, VersionRecord]
-
-
-def catalog_datasets(principal: Principal, given: QueryDict, organization: Dataverse | None) -> QuerySet[Dataset]:
-    """Under udata's filters, of one organization or of the whole site."""
-    return filtered_datasets(principal, given, within=organization).filter(released__isnull=False)
 
 
 def build_catalog(url: str, organization: Dataverse | None, datasets: Sequence[Dataset], page: CatalogPage) -> Catalog:

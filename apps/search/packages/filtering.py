@@ -1,6 +1,7 @@
 """Lists of datasets under udata's filters. The index answers for words, tags, authors and licences."""
 
 import re
+from dataclasses import dataclass
 from typing import Any
 
 from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Subquery, TextField, Value, When
@@ -13,20 +14,23 @@ from django_filters import CharFilter, ChoiceFilter, FilterSet
 from apps.community.metrics import OF_DATASETS
 from apps.community.models.badges import BadgeKind, Flag, FlagKind
 from apps.community.models.topics import Topic
-from apps.community.seen_datasets import seen_datasets
 from apps.core import limits
 from apps.core.errors import InvalidFields
 from apps.core.filters import Orders, among, applied, flag_filter, named_by, sort_filter
+from apps.core.paging import Page
 from apps.core.principal import Principal, require_signed_in
 from apps.datasets.models import Dataset, DatasetVersion, Standing
 from apps.dataverses.models import Dataverse
 from apps.files.models import FileEntry
 from apps.packages.organizations import organizations
+from apps.packages.repositories import public_datasets, read_page, rows_by_id
+from apps.packages.visibility import seen_datasets
 from apps.search.packages.fields import FIELDS, ORGANIZATION
-from apps.search.packages.finding import PackageSearch, matching_ids
+from apps.search.packages.finding import Matches, PackageSearch, all_matches, page_of_matches
 from apps.search.packages.language import PackageLanguage
 from apps.search.packages.lists import tagged
-from apps.search.queries import AnyOf, Bool, Query
+from apps.search.packages.ordering import Key, Order
+from apps.search.queries import EVERYTHING, AnyOf, Bool, Query
 from apps.users.models import User
 
 Datasets = QuerySet[Dataset]
@@ -41,10 +45,19 @@ ORDERS: Orders = {
     "followers": OF_DATASETS["followers"],
     "views": OF_DATASETS["resources_downloads"],
 }
+INDEX_ORDERS = {"created": Key.CREATED, "last_update": Key.MODIFIED}
+INDEX_PARAMETERS = {"q", "tag", "license", "credit", "sort"}
+
+
+@dataclass(frozen=True)
+class DatasetPage:
+    total: int
+    datasets: list[Dataset]
+    complete: bool = True  # false if it came from an index that has yet to follow some change
 
 
 def _indexed(help_text: str) -> CharFilter:
-    """One of those that `filter_queryset` puts to the index together."""
+    """One of those that `read` puts to the index together."""
     return CharFilter(method=lambda datasets, *_: datasets, help_text=help_text, max_length=limits.QUERY_CHARACTERS)
 
 
@@ -74,10 +87,23 @@ class DatasetFilter(FilterSet):
     private = flag_filter("private", "Only private ones, or only the others.", method="privately")
     sort = sort_filter(ORDERS)
 
-    def __init__(self, principal: Principal, given: QueryDict, within: Dataverse | None) -> None:
-        datasets = seen_datasets(principal).order_by("-pk")
+    def __init__(self, principal: Principal, given: QueryDict, within: Dataverse | None, public: bool) -> None:
+        datasets = (public_datasets() if public else seen_datasets(principal)).order_by("-pk")
         super().__init__(given, datasets.filter(parent=within) if within else datasets)
-        self.principal, self.given, self.within = principal, given, within
+        self.principal, self.given, self.within, self.public = principal, given, within, public
+
+    def read(self, page: Page) -> DatasetPage:
+        """Where the index can answer alone, it gives the page. Otherwise the database narrows all that it matched."""
+        datasets, given = applied(self), self.form.cleaned_data
+        search, complete = self._index_search(given), True
+        if (paged := self._page_from_index(search, given, page)) is not None:
+            return DatasetPage(paged.total, rows_by_id(datasets, paged.ids), paged.complete)
+        if self._asks_index(given):
+            matches = all_matches(self.principal, search)
+            datasets, complete = datasets.filter(pk__in=among(matches.ids)), matches.complete
+            datasets = _in_order_of(datasets, matches.ids[:RANKED]) if given["q"] and not given["sort"] else datasets
+        total = datasets.count()
+        return DatasetPage(total, read_page(datasets, page, total), complete)
 
     def filter_queryset(self, datasets: Datasets) -> Datasets:
         given = self.form.cleaned_data
@@ -86,7 +112,7 @@ class DatasetFilter(FilterSet):
         newest = DatasetVersion.objects.filter(dataset=OuterRef("pk")).order_by("-pk").values("pk")[:1]
         datasets = datasets.alias(shown=Coalesce("released_id", "draft_id", Subquery(newest)))
         datasets = datasets.filter(standing=Standing.DELETED if given["deleted"] else Standing.ACTIVE)
-        filtered: Datasets = super().filter_queryset(self._found_in_index(datasets, given))
+        filtered: Datasets = super().filter_queryset(datasets)
         return filtered
 
     def in_organization(self, datasets: Datasets, name: str, reference: str) -> Datasets:
@@ -133,28 +159,40 @@ class DatasetFilter(FilterSet):
         public = Q(released__isnull=False) | Q(standing=Standing.DELETED, draft__extras__private=False)
         return datasets.exclude(public) if wanted else datasets.filter(public)
 
-    def _found_in_index(self, datasets: Datasets, given: dict[str, Any]) -> Datasets:
+    def _asks_index(self, given: dict[str, Any]) -> bool:
+        return bool(given["q"] or given["license"] or given["credit"] or any(self.given.getlist("tag")))
+
+    def _index_search(self, given: dict[str, Any]) -> PackageSearch:
         language, tags = PackageLanguage(self.principal), set(filter(None, self.given.getlist("tag")))
         if len(tags) > limits.QUERY_FILTERS:
             raise InvalidFields({"tag": [f"Give at most {limits.QUERY_FILTERS}."]})
         filters = [tagged([tag], None) for tag in tags]
         filters += [_licensed(given["license"])] if given["license"] else []
         filters += [language.having("author", given["credit"])] if given["credit"] else []
-        if not filters and not given["q"]:
-            return datasets
         filters += [AnyOf([ORGANIZATION.whole(str(self.within.pk))])] if self.within else []
-        search = PackageSearch(
-            query=language.query(given["q"]), filters=filters, private=True, deleted=bool(given["deleted"])
-        )
-        ids = matching_ids(self.principal, search)
-        datasets = datasets.filter(pk__in=among(ids))
-        return _in_order_of(datasets, ids[:RANKED]) if given["q"] else datasets
+        query = language.query(given["q"]) if given["q"] else EVERYTHING
+        return PackageSearch(query=query, filters=filters, private=not self.public, deleted=bool(given["deleted"]))
+
+    def _page_from_index(self, search: PackageSearch, given: dict[str, Any], page: Page) -> Matches | None:
+        """Returns None if a filter or the order needs the database, or if the database does as well."""
+        sort, asked = given["sort"] or "-created", self._asks_index(given)
+        key = INDEX_ORDERS.get(sort.removeprefix("-"))
+        others = (value for name, value in given.items() if name not in INDEX_PARAMETERS)
+        if key is None or any(value not in ("", None) for value in others) or not (asked or key is Key.MODIFIED):
+            return None
+        ranked = RANKED if given["q"] and not given["sort"] else 0
+        matches = page_of_matches(self.principal, search, Order(key, sort.startswith("-")), page, ranked=ranked)
+        return matches if asked or matches.complete else None
 
 
-def filtered_datasets(principal: Principal, given: QueryDict, *, within: Dataverse | None = None) -> Datasets:
-    """Those that the principal may see, of one organization or of all. Unless they are sorted, the newest first."""
-    datasets: Datasets = applied(DatasetFilter(principal, given, within))
-    return datasets
+def page_of_datasets(
+    principal: Principal, given: QueryDict, page: Page, *, within: Dataverse | None = None, public: bool = False
+) -> DatasetPage:
+    """Those that the principal may see, or only the public ones, of one organization or of all.
+
+    Unless they are sorted, the newest come first.
+    """
+    return DatasetFilter(principal, given, within, public).read(page)
 
 
 def _shown() -> QuerySet[DatasetVersion]:

@@ -3,19 +3,17 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from django.db.models import QuerySet
-
 from apps.core import limits
 from apps.core.errors import Invalid
-from apps.core.prepared import prepared
+from apps.core.paging import Page
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset, DatasetVersion, Standing
-from apps.packages.repositories import with_versions
+from apps.packages.repositories import packages_by_id
 from apps.roles.viewer import Viewer
 from apps.search.documents import unpublished_versions
 from apps.search.engines import current_engine
 from apps.search.engines.interface import Found, Request
-from apps.search.fields import PUBLIC, governed_by
+from apps.search.fields import PUBLIC, itself
 from apps.search.indexing import catch_up
 from apps.search.numbering import is_public, node_of
 from apps.search.packages.facets import Facet, FacetValue, all_counts, facet_named
@@ -23,10 +21,11 @@ from apps.search.packages.fields import FIELDS, SHOWN
 from apps.search.packages.language import PackageLanguage
 from apps.search.packages.ordering import BY_RELEVANCE, Order, ordered_search
 from apps.search.queries import EVERYTHING, AnyOf, Bool, Query, any_of
-from apps.tree.models import Kind
+from apps.search.visibility import visible_to
 from apps.users.models import User
 
 FACET_VALUES_WITH_PAGE = 1000  # a longer facet takes a request of its own
+LAST_START = 2**30  # past any last match, and within what every engine takes
 PUBLIC_PACKAGES = (AnyOf([SHOWN]), AnyOf([PUBLIC]))
 
 
@@ -58,7 +57,16 @@ class PackageResults:
     total: int
     hits: list[PackageHit]
     facets: dict[str, list[FacetValue]]
-    complete: bool  # false while the index is still working through a large change
+    complete: bool  # false while the index has yet to follow some change
+
+
+@dataclass(frozen=True)
+class Matches:
+    """Datasets' ids as the index has them, for a caller that narrows them to what the principal may see now."""
+
+    total: int
+    ids: list[int]
+    complete: bool
 
 
 def search_packages(principal: Principal, search: PackageSearch) -> PackageResults:
@@ -71,7 +79,7 @@ def search_packages(principal: Principal, search: PackageSearch) -> PackageResul
     complete = catch_up()
     request = Request(
         query=search.query,
-        filters=[*_within_reach(viewer, search), *search.filters],
+        filters=index_filters(viewer, search, complete),
         start=search.start,
         rows=min(search.rows, limits.SEARCH_PAGE),
         facets=sorted({facet.column for facet in facets.values() if with_page}),
@@ -82,19 +90,48 @@ def search_packages(principal: Principal, search: PackageSearch) -> PackageResul
     return PackageResults(found.total, list(_checked(viewer, found.hits)), counted, complete)
 
 
-def matching_ids(principal: Principal, search: PackageSearch) -> list[int]:
-    """Of every match, the best first, for a caller that narrows them to what the principal may see now."""
-    catch_up()
-    filters = [*_within_reach(Viewer(principal), search), *search.filters]
+def all_matches(principal: Principal, search: PackageSearch) -> Matches:
+    """Finds every match, the best first."""
+    complete = catch_up()
+    filters = index_filters(Viewer(principal), search, complete)
     request = Request(query=search.query, filters=filters, rows=limits.SEARCH_PAGE)
     found = current_engine().search(request)
     if found.total > len(found.hits):
         found = current_engine().search(replace(request, rows=found.total))
+    return Matches(found.total, _ids(found), complete)
+
+
+def page_of_matches(principal: Principal, search: PackageSearch, order: Order, page: Page, *, ranked: int) -> Matches:
+    """Finds one page of the matches. The `ranked` best come first, and the rest follow in that order."""
+    complete, end = catch_up(), page.offset + (page.limit or limits.SEARCH_PAGE)
+    request = Request(query=search.query, filters=index_filters(Viewer(principal), search, complete))
+    best = list[int]()
+    if ranked:
+        found = current_engine().search(replace(request, rows=min(ranked, end)))
+        best = _ids(found)
+        if end <= ranked or found.total <= max(ranked, page.offset):
+            return Matches(found.total, best[page.offset :], complete)
+        request = replace(request, filters=[*request.filters, Bool(must_not=[AnyOf([*map(itself, best)])])])
+    start = min(max(page.offset - len(best), 0), LAST_START)
+    rest = replace(request, start=start, rows=end - max(page.offset, len(best)))
+    found = ordered_search(rest, [order])
+    return Matches(len(best) + found.total, [*best[page.offset :], *_ids(found)], complete)
+
+
+def index_filters(viewer: Viewer, search: PackageSearch, complete: bool) -> list[Query]:
+    """Returns the search's filters, and those for what the viewer may find. `complete` is what `catch_up` returned."""
+    filters = [*_within_reach(viewer.principal, search), *search.filters]
+    only_public = not (search.private or search.drafts or search.deleted)
+    if only_public and complete:
+        return filters
+    return [*filters, visible_to(viewer, [search.query, *filters], complete)]
+
+
+def _ids(found: Found) -> list[int]:
     return [node_of(number) for number, _ in found.hits]
 
 
-def _within_reach(viewer: Viewer, search: PackageSearch) -> Sequence[Query]:
-    principal = viewer.principal
+def _within_reach(principal: Principal, search: PackageSearch) -> Sequence[Query]:
     if not (search.private or search.drafts or search.deleted):
         return PUBLIC_PACKAGES
     standings = [_with("state", Standing.ACTIVE), *([_with("state", Standing.DELETED)] if search.deleted else [])]
@@ -103,10 +140,7 @@ def _within_reach(viewer: Viewer, search: PackageSearch) -> Sequence[Query]:
     elif search.drafts and principal.user_id:
         own = str(User.objects.values_list("uuid", flat=True).get(pk=principal.user_id))
         standings.append(Bool(must=[_with("state", Standing.DRAFT), _with("creator_user_id", own)]))
-    filters = [AnyOf([SHOWN]), any_of(standings), *([] if search.private else [_with("capacity", "public")])]
-    if not principal.is_superuser:
-        filters.append(AnyOf([PUBLIC, *map(governed_by, viewer.granted_at(Kind.DATASET))]))
-    return filters
+    return [AnyOf([SHOWN]), any_of(standings), *([] if search.private else [_with("capacity", "public")])]
 
 
 def _with(name: str, value: str) -> Query:
@@ -125,7 +159,7 @@ def _facet_values(request: Request, found: Found, facet: Facet, size: int | None
 
 
 def _checked(viewer: Viewer, hits: Sequence[tuple[int, float]]) -> Iterator[PackageHit]:
-    datasets = {dataset.pk: dataset for dataset in _with_ids({node_of(number) for number, _ in hits})}
+    datasets = {dataset.pk: dataset for dataset in packages_by_id({node_of(number) for number, _ in hits})}
     unreleased = [dataset for dataset in datasets.values() if not dataset.released_id]
     permitted, unpublished = viewer.sees_unpublished(unreleased), unpublished_versions(unreleased)
     for number, score in hits:
@@ -133,8 +167,3 @@ def _checked(viewer: Viewer, hits: Sequence[tuple[int, float]]) -> Iterator[Pack
             own = unpublished.get(dataset.pk) if dataset.pk in permitted else None
             if version := dataset.released if is_public(number) else own:
                 yield PackageHit(dataset, version, score)
-
-
-@prepared
-def _with_ids(ids: set[int]) -> QuerySet[Dataset]:
-    return with_versions().filter(pk__in=ids)

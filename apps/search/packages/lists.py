@@ -8,12 +8,13 @@ from apps.community.vocabularies import tag_names
 from apps.core import limits
 from apps.core.errors import Invalid
 from apps.core.principal import GUEST
+from apps.roles.viewer import Viewer
 from apps.search.engines.interface import Request
 from apps.search.fields import IndexField
 from apps.search.indexing import catch_up
 from apps.search.packages.facets import all_counts
 from apps.search.packages.fields import FIELDS, FOLDED_TAGS, column_of, vocabulary_tags
-from apps.search.packages.finding import PUBLIC_PACKAGES, PackageHit, PackageSearch, search_packages
+from apps.search.packages.finding import PackageHit, PackageSearch, index_filters, search_packages
 from apps.search.queries import AnyOf, Bool, Boost, Pattern, Query, Wild
 
 
@@ -58,8 +59,8 @@ def suggest_packages(part: str, most: int) -> list[PackageHit]:
 
 
 def _public_counts(field: IndexField, filters: Sequence[Query]) -> dict[str, int]:
-    catch_up()
-    return dict(all_counts(Request(filters=[*PUBLIC_PACKAGES, *filters]), column_of(field)))
+    public = index_filters(Viewer(GUEST), PackageSearch(filters=filters), catch_up())
+    return dict(all_counts(Request(filters=public), column_of(field)))
 
 
 def _holding(field: IndexField, part: str) -> Query:

@@ -1,25 +1,27 @@
 """Puts packages in order. The engine sorts by one of its columns; the database settles what that leaves open."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum, auto
-from itertools import islice
 from operator import itemgetter
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.db.models.functions import Coalesce
 
+from apps.core.filters import among
 from apps.core.prepared import prepared
 from apps.datasets.models import Dataset
 from apps.search.analysis import fold
 from apps.search.engines import current_engine
 from apps.search.engines.interface import Found, Request, Sort
+from apps.search.fields import itself
 from apps.search.numbering import node_of
-from apps.search.queries import Bool, Boost, Phrase, Query
+from apps.search.queries import AnyOf, Bool, Boost, Phrase, Query
 
 # Up to this many matches, later keys settle the ties of the first. Beyond it, the engine's own order does.
 SETTLED_MATCHES = 1000
+FIRST_STEP, LONGEST_STEP = 100, 5000  # datasets in one step of a walk by name or id
 
 Hits = list[tuple[int, float]]
 
@@ -68,15 +70,43 @@ def _all_hits(request: Request, total: int, sort: Sort) -> Hits:
 
 
 def _by_column(request: Request, found: Found, order: Order) -> Hits:
-    """Walks the database's index of that column, and keeps what matched."""
+    """The database orders by a column that the engine lacks. It sorts few matches, and finds many by a walk."""
     if request.start >= found.total:
         return []
-    few = found.total <= len(found.hits)
-    hits = {node_of(hit[0]): hit for hit in (found.hits if few else _all_hits(request, found.total, Sort.NUMBER))}
-    datasets = Dataset.objects.filter(Q(pk__in=hits) if few else Q())
-    in_order = datasets.order_by("-" * order.descending + UNIQUE_COLUMNS[order.key]).values_list("pk", flat=True)
-    matching: Iterator[int] = filter(hits.__contains__, in_order.iterator(chunk_size=20_000))
-    return [hits[pk] for pk in islice(matching, request.start, request.start + request.rows)]
+    hits, page = found.hits, slice(request.start, request.start + request.rows)
+    if found.total > len(hits):
+        if (first := _first_matches(request, found.total, order)) is not None:
+            return first[page]
+        hits = _all_hits(request, found.total, Sort.NUMBER)
+    by_id = {node_of(hit[0]): hit for hit in hits}
+    ids = _in_order(order).filter(pk__in=among(list(by_id))).values_list("pk", flat=True)
+    return [by_id[pk] for pk in ids[page]]
+
+
+def _first_matches(request: Request, total: int, order: Order) -> Hits | None:
+    """Walks the column's index up to the page's end, and asks the engine which datasets of each step match.
+
+    Returns None once it would pass more datasets than there are matches, since fetching those is then cheaper.
+    """
+    column, wanted, budget = UNIQUE_COLUMNS[order.key], request.start + request.rows, total
+    hits: Hits = []
+    rest, size = _in_order(order), max(2 * wanted, FIRST_STEP)
+    while len(hits) < wanted:
+        if wanted - len(hits) > budget:
+            return None
+        step = dict(rest.values_list("pk", column)[: min(size, budget, LONGEST_STEP)])
+        if not step:
+            break
+        among_these = replace(request, filters=[*request.filters, AnyOf([*map(itself, step)])])
+        by_id = {node_of(hit[0]): hit for hit in _all_hits(among_these, len(step), Sort.NUMBER)}
+        hits += [by_id[pk] for pk in step if pk in by_id]
+        beyond = {f"{column}__{'lt' if order.descending else 'gt'}": next(reversed(step.values()))}
+        rest, size, budget = _in_order(order).filter(**beyond), size * 4, budget - len(step)
+    return hits
+
+
+def _in_order(order: Order) -> QuerySet[Dataset]:
+    return Dataset.objects.order_by("-" * order.descending + UNIQUE_COLUMNS[order.key])
 
 
 def _settled(request: Request, found: Found, orders: Sequence[Order]) -> Hits:

@@ -13,6 +13,7 @@ from apps.core.principal import Principal, require_superuser
 from apps.packages.fields import package_fields
 from apps.packages.repositories import shown_version
 from apps.packages.revision import revising
+from apps.search.indexing import index_next_batch
 from apps.search.packages.finding import PackageSearch, search_packages
 from apps.search.packages.lists import tagged
 from apps.search.packages.ordering import Key, Order
@@ -50,6 +51,7 @@ def _untagging(principal: Principal, names: Sequence[str], vocabulary: Vocabular
         drafts=True,
         deleted=True,
     )
+    index_next_batch()  # a write waits for the index, as a search does not
     found = search_packages(principal, search)
     if names and not found.complete:
         raise Unavailable("The search index is catching up, and does not yet know what has the tag. Try again shortly.")

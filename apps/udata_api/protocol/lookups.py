@@ -10,9 +10,9 @@ from apps.core.errors import NotFound, NotPermitted, quoted
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset, Standing
 from apps.dataverses.models import Dataverse
-from apps.files.models import FileEntry
 from apps.packages.organizations import find_organization
 from apps.packages.repositories import access_package, find_package, is_private, resource_of, shown_version
+from apps.packages.resources import ResourceRecord, resource_record
 from apps.udata_api.protocol.errors import BadFields, Gone
 from exporters.dataverse_json import Json
 
@@ -49,12 +49,12 @@ def dataset_to_change(reference: str, *, restoring: bool = False) -> Dataset:
     return dataset
 
 
-def resource_in(dataset: Dataset, reference: str) -> FileEntry:
+def resource_in(dataset: Dataset, reference: str) -> ResourceRecord:
     """As the dataset showed it when that was read, with its metrics."""
     entry = resource_of(shown_version(dataset), reference, **OF_RESOURCES)
     if entry is None:
         raise NotFound("Resource was not found.")
-    return entry
+    return resource_record(entry)
 
 
 def reuse_to_read(principal: Principal, reference: str) -> Reuse:

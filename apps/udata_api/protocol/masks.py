@@ -43,5 +43,14 @@ def masked(value: Any, mask: Mask) -> Any:
     return (masked(item, mask) for item in value) if isinstance(value, Iterator) else value
 
 
+def keeps(mask: Mask, *path: str) -> bool:
+    """Whether the mask lets through anything of the value at that path, which need not be made otherwise."""
+    for key in path:
+        if mask and key not in mask and REST not in mask:
+            return False
+        mask = mask.get(key, {})
+    return True
+
+
 def _malformed(text: str, problem: str) -> Invalid:
     return Invalid(f"Mask parse error in X-Fields {quoted(text)}: {problem}.")

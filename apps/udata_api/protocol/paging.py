@@ -11,9 +11,9 @@ from rest_framework.request import Request
 
 from apps.core import limits
 from apps.core.errors import quoted
-from apps.core.paging import Page, Rows, read_in_batches
+from apps.core.paging import Page, read_in_batches
 from apps.core.text import as_id
-from apps.packages.repositories import in_batches
+from apps.packages.repositories import in_batches, read_page
 from apps.udata_api.protocol.errors import BadFields
 from exporters.dataverse_json import Json
 
@@ -27,9 +27,20 @@ class Paging:
     number: int  # from 1
     size: int
 
-    def of(self, rows: Rows) -> Rows:
-        """Past the end it is empty."""
-        return Page((self.number - 1) * self.size, self.size).of(rows)
+    @property
+    def page(self) -> Page:
+        return Page((self.number - 1) * self.size, self.size)
+
+    def json(self, data: Iterable[Json], total: int) -> Json:
+        last = self.last(total)
+        return {
+            "data": data,
+            "next_page": self.url(self.number + 1) if self.number < last else None,
+            "page": self.number,
+            "page_size": self.size,
+            "previous_page": self.url(min(self.number - 1, last)) if self.number > 1 else None,
+            "total": total,
+        }
 
     def last(self, total: int) -> int:
         return max(1, -(-total // self.size))
@@ -51,17 +62,7 @@ def paging_of(request: Request, *, size: int = 20) -> Paging:
 
 def page_json(request: Request, rows: QuerySet[Any], shape: Callable[[list[Any]], Iterable[Json]]) -> Json:
     paging, total = paging_of(request), rows.count()
-    last = paging.last(total)
-    # The ids first: sorting whole rows, with their metadata, would make a far page slow.
-    ids = list(paging.of(rows.values_list("pk", flat=True))) if paging.number <= last else []
-    return {
-        "data": shape(list(rows.filter(pk__in=ids))),
-        "next_page": paging.url(paging.number + 1) if paging.number < last else None,
-        "page": paging.number,
-        "page_size": paging.size,
-        "previous_page": paging.url(min(paging.number - 1, last)) if paging.number > 1 else None,
-        "total": total,
-    }
+    return paging.json(shape(read_page(rows, paging.page, total)), total)
 
 
 def whole_list_json(rows: QuerySet[Any], shape: Callable[[list[Any]], Iterable[Json]]) -> Iterator[Json]:

@@ -10,7 +10,8 @@ from rest_framework.request import Request
 from apps.core.errors import NotFound, quoted
 from apps.dataverses.models import Dataverse
 from apps.native_api.protocol.envelope import content_response
-from apps.search.packages.catalogs import build_catalog, catalog_datasets
+from apps.search.packages.catalogs import build_catalog
+from apps.search.packages.filtering import page_of_datasets
 from apps.udata_api.protocol.lookups import organization_at
 from apps.udata_api.protocol.paging import SECRET_PARAMETERS, paging_of
 from apps.udata_api.protocol.views import UdataView
@@ -39,19 +40,17 @@ class CatalogInFormat(UdataView):
         if syntax is None:
             raise NotFound(f"There is no catalog in the format {quoted(extension)}. Use {', '.join(BY_EXTENSION)}.")
         paging = paging_of(request, size=PAGE_SIZE)
-        datasets = catalog_datasets(self.principal, request.query_params, organization)
-        total = datasets.count()
-        number, last = paging.number, paging.last(total)
+        found = page_of_datasets(self.principal, request.query_params, paging.page, within=organization, public=True)
+        number, last = paging.number, paging.last(found.total)
         page = CatalogPage(
-            total=total,
+            total=found.total,
             url=paging.url(number),
             first=paging.url(1),
             last=paging.url(last),
             previous=paging.url(min(number - 1, last)) if number > 1 else "",
             next=paging.url(number + 1) if number < last else "",
         )
-        listed = list(paging.of(datasets)) if number <= last else []
-        catalog = build_catalog(_address(organization), organization, listed, page)
+        catalog = build_catalog(_address(organization), organization, found.datasets, page)
         return content_response(whole_if_small(render_catalog(catalog, syntax)), syntax.content_type)
 
 

@@ -1,7 +1,6 @@
 """Datasets. A change to a public one releases a new version."""
 
 from datetime import datetime
-from functools import partial
 
 from django.http import HttpResponseBase
 from django.urls import path
@@ -10,6 +9,7 @@ from rest_framework.request import Request
 
 from apps.community.badges import set_flag
 from apps.community.models.badges import FlagKind
+from apps.datasets import models
 from apps.datasets.models import Standing
 from apps.dataverses.models import Dataverse
 from apps.dataverses.repositories import find_dataverse
@@ -17,23 +17,37 @@ from apps.packages.amending import amend, founding
 from apps.packages.resources import ResourceDetails
 from apps.packages.revision import Revision, revising
 from apps.packages.services import set_visibility
-from apps.search.packages.filtering import filtered_datasets
+from apps.search.packages.filtering import page_of_datasets
 from apps.udata_api.protocol.bodies import changes_in, conformed, read_object
 from apps.udata_api.protocol.lookups import dataset_to_change, dataset_to_read, organization_in, restores
-from apps.udata_api.protocol.paging import page_json
+from apps.udata_api.protocol.masks import keeps
+from apps.udata_api.protocol.paging import paging_of
 from apps.udata_api.protocol.views import UdataView, no_content
 from apps.udata_api.shapes.dataset_inputs import FIELD_NAMES, DatasetBody, NewDatasetBody, amendment_of
-from apps.udata_api.shapes.datasets import current_dataset_json, datasets_json
+from apps.udata_api.shapes.datasets import datasets_json
 from apps.udata_api.shapes.resources import link_fields
 from exporters.dataverse_json import Json
 
 
-class Datasets(UdataView):
+class DatasetsView(UdataView):
+    """The base of the views that answer with datasets. What the caller's mask leaves out is not read."""
+
+    def answer_dataset(self, dataset: models.Dataset, status: int = 200) -> HttpResponseBase:
+        (shown,) = datasets_json(self.principal, [dataset], with_metrics=keeps(self.mask, "metrics"))
+        return self.answer(shown, status)
+
+    def answer_page(self, request: Request, within: Dataverse | None = None) -> HttpResponseBase:
+        paging = paging_of(request)
+        found = page_of_datasets(self.principal, request.query_params, paging.page, within=within)
+        data = datasets_json(self.principal, found.datasets, with_metrics=keeps(self.mask, "data", "metrics"))
+        return self.answer(paging.json(data, found.total) | ({} if found.complete else {"index_catching_up": True}))
+
+
+class Datasets(DatasetsView):
     field_names = FIELD_NAMES
 
     def get(self, request: Request) -> HttpResponseBase:
-        found = filtered_datasets(self.principal, request.query_params)
-        return self.answer(page_json(request, found, partial(datasets_json, self.principal)))
+        return self.answer_page(request)
 
     def post(self, request: Request) -> HttpResponseBase:
         given = conformed(read_object(request), NewDatasetBody)
@@ -41,33 +55,34 @@ class Datasets(UdataView):
         with founding(self.principal, _owner(given), named_for=given.get("slug") or given["title"]) as revision:
             _apply(revision, {"private": False} | given)
             revision.put_resources(links)
-        return self.answer(current_dataset_json(self.principal, revision.dataset), 201)
+        return self.answer_dataset(revision.written, 201)
 
 
-class Dataset(UdataView):
+class Dataset(DatasetsView):
     field_names = FIELD_NAMES
 
     def get(self, request: Request, dataset: str) -> HttpResponseBase:
-        return self.answer(datasets_json(self.principal, [dataset_to_read(self.principal, dataset)])[0])
+        return self.answer_dataset(dataset_to_read(self.principal, dataset))
 
     def put(self, request: Request, dataset: str) -> HttpResponseBase:
         given = read_object(request)
         with revising(self.principal, dataset_to_change(dataset, restoring=restores(given))) as revision:
-            changes = changes_in(given, DatasetBody, current_dataset_json(self.principal, revision.dataset))
+            (held,) = datasets_json(self.principal, [revision.dataset], with_metrics=False)
+            changes = changes_in(given, DatasetBody, held)
             if "organization" in changes:
                 revision.move_to(_owner(changes))
             revision.rename(changes.get("slug") or revision.dataset.slug)
             _apply(revision, changes)
             if restores(given) and revision.standing == Standing.DELETED:
                 revision.standing = Standing.ACTIVE
-        return self.answer(current_dataset_json(self.principal, revision.dataset))
+        return self.answer_dataset(revision.written)
 
     def delete(self, request: Request, dataset: str) -> HttpResponseBase:
         set_visibility(self.principal, [dataset_to_change(dataset)], standing=Standing.DELETED)
         return no_content()
 
 
-class Featured(UdataView):
+class Featured(DatasetsView):
     def post(self, request: Request, dataset: str) -> HttpResponseBase:
         return self._feature(dataset, timezone.now())
 
@@ -77,7 +92,7 @@ class Featured(UdataView):
     def _feature(self, reference: str, since: datetime | None) -> HttpResponseBase:
         dataset = dataset_to_change(reference)
         set_flag(self.principal, dataset, FlagKind.FEATURED, since)
-        return self.answer(current_dataset_json(self.principal, dataset))
+        return self.answer_dataset(dataset)
 
 
 def _apply(revision: Revision, changes: Json) -> None:

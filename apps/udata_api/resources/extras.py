@@ -72,9 +72,9 @@ class ResourceExtras(ExtrasView):
 
     def change(self, changes: Extras) -> Extras:
         with revising(self.principal, dataset_to_change(self.kwargs["dataset"])) as revision:
-            entry = resource_in(revision.dataset, self.kwargs["rid"])
-            extras = merged_extras(resource_json(revision.dataset, entry)["extras"], changes)
-            revision.put_resources([changed_resource(revision.dataset, entry, {"extras": extras})])
+            held = resource_in(revision.dataset, self.kwargs["rid"])
+            extras = merged_extras(resource_json(revision.dataset, held)["extras"], changes)
+            revision.put_resources([changed_resource(revision.dataset, held, {"extras": extras})])
         return extras
 
 

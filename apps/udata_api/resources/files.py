@@ -12,14 +12,14 @@ from apps.community.metrics import OF_RESOURCES
 from apps.community.resource_views import drop_orphaned_views
 from apps.core import limits
 from apps.core.errors import Invalid, NotFound
-from apps.core.paging import read_in_batches
 from apps.datasets.models import Dataset
 from apps.files.models import FileEntry
 from apps.files.services.adding import require_uploader
 from apps.native_api.protocol.bodies import read_json
-from apps.packages.repositories import find_package, find_resource, resources_in, shown_version
-from apps.packages.resources import ResourceDetails, resource_fields
-from apps.packages.revision import revising
+from apps.packages.repositories import find_resource, resources_in, shown_version
+from apps.packages.resource_lists import ResourceReader
+from apps.packages.resources import ResourceDetails, ResourceRecord, resource_fields, resource_record
+from apps.packages.revision import Revision, revising
 from apps.packages.services import stored_uploads
 from apps.udata_api.protocol.bodies import changes_in, conformed, read_object, uploaded_file
 from apps.udata_api.protocol.errors import BadFields, Gone
@@ -42,20 +42,21 @@ class Resources(UdataView):
         link = ResourceDetails(fields=link_fields(conformed(read_object(request), ResourceBody)))
         with revising(self.principal, dataset_to_change(dataset)) as revision:
             added = revision.add_resource(link)
-        return self.answer(current_resource_json(revision.dataset, added), 201)
+        return self.answer(_written_json(revision, added), 201)
 
     def put(self, request: Request, dataset: str) -> HttpResponseBase:
         """Puts them all in a new order, and changes those of which more than the id is given."""
         given = _listed(read_json(request))
         with revising(self.principal, dataset_to_change(dataset)) as revision:
             entries = _entries(revision.dataset)[: len(given) + 1]
-            held = {str(entry.resource_id): entry for entry in entries}
+            held = {str(entry.resource_id): resource_record(entry) for entry in entries}
             if sorted(held) != sorted(one["id"] for one in given):
                 raise Invalid("All resources must be reordered: give the id of each of the dataset's, once.")
             changed = [changed_resource(revision.dataset, held[one["id"]], one) for one in given]
             revision.put_first(revision.put_resources(changed))
-        current = find_package(str(revision.dataset.uuid))
-        return self.answer(resource_json(current, entry) for entry in read_in_batches(_entries(current)))
+        version = shown_version(revision.written)
+        resources = ResourceReader([version], **OF_RESOURCES).read(version)
+        return self.answer(resource_json(revision.written, resource) for resource in resources)
 
 
 class Resource(UdataView):
@@ -66,13 +67,13 @@ class Resource(UdataView):
     def put(self, request: Request, dataset: str, rid: str) -> HttpResponseBase:
         given = read_object(request)
         with revising(self.principal, dataset_to_change(dataset)) as revision:
-            entry = resource_in(revision.dataset, rid)
-            revision.put_resources([changed_resource(revision.dataset, entry, given)])
-        return self.answer(current_resource_json(revision.dataset, entry.resource_id))
+            held = resource_in(revision.dataset, rid)
+            revision.put_resources([changed_resource(revision.dataset, held, given)])
+        return self.answer(_written_json(revision, held.id))
 
     def delete(self, request: Request, dataset: str, rid: str) -> HttpResponseBase:
         with revising(self.principal, dataset_to_change(dataset)) as revision:
-            revision.remove_resource(resource_in(revision.dataset, rid).resource_id)
+            revision.remove_resource(resource_in(revision.dataset, rid).id)
             drop_orphaned_views(revision.dataset)
         return no_content()
 
@@ -87,19 +88,21 @@ class Upload(UdataView):
             stored_uploads(self.principal, found, [staged]) as (upload,),
             revising(self.principal, found) as revision,
         ):
-            entry = resource_in(revision.dataset, rid) if rid else None
-            fields = (resource_fields(found, entry) if entry else {}) | upload_fields(upload)
-            details = ResourceDetails(id=entry.resource_id if entry else None, fields=fields, upload=upload)
+            held = resource_in(revision.dataset, rid) if rid else None
+            fields = (resource_fields(found, held) if held else {}) | upload_fields(upload)
+            details = ResourceDetails(id=held.id if held else None, fields=fields, upload=upload)
             (written,) = revision.put_resources([details])
-        return self.answer(current_resource_json(found, written) | {"success": True}, 200 if rid else 201)
+        return self.answer(_written_json(revision, written) | {"success": True}, 200 if rid else 201)
 
 
 class PagedResources(UdataView):
     def get(self, request: Request, dataset: str) -> HttpResponseBase:
         found = dataset_to_read(self.principal, dataset)
-        return self.answer(
-            page_json(request, _entries(found), lambda page: [resource_json(found, one) for one in page])
-        )
+
+        def shape(entries: list[FileEntry]) -> list[Json]:
+            return [resource_json(found, resource_record(entry)) for entry in entries]
+
+        return self.answer(page_json(request, _entries(found), shape))
 
 
 class AnyResource(UdataView):
@@ -119,18 +122,16 @@ class Latest(AnyResource):
         return HttpResponseRedirect(self.located(rid)["resource"]["url"])
 
 
-def changed_resource(dataset: Dataset, entry: FileEntry, given: Json) -> ResourceDetails:
-    stated = {name: value for name, value in given.items() if entry.file.is_link or name not in OF_AN_UPLOAD}
-    changes = changes_in(stated, ResourceBody, resource_json(dataset, entry))
+def changed_resource(dataset: Dataset, held: ResourceRecord, given: Json) -> ResourceDetails:
+    stated = {name: value for name, value in given.items() if held.is_link or name not in OF_AN_UPLOAD}
+    changes = changes_in(stated, ResourceBody, resource_json(dataset, held))
     if "filetype" in changes:
         raise BadFields({"filetype": ["Cannot modify filetype after creation."]})
-    return ResourceDetails(id=entry.resource_id, fields=changed_fields(resource_fields(dataset, entry), changes))
+    return ResourceDetails(id=held.id, fields=changed_fields(resource_fields(dataset, held), changes))
 
 
-def current_resource_json(dataset: Dataset, resource_id: UUID) -> Json:
-    """As it is now, after a write."""
-    current = find_package(str(dataset.uuid))
-    return resource_json(current, resource_in(current, str(resource_id)))
+def _written_json(revision: Revision, resource_id: UUID) -> Json:
+    return resource_json(revision.written, resource_in(revision.written, str(resource_id)))
 
 
 def _entries(dataset: Dataset) -> QuerySet[FileEntry]:

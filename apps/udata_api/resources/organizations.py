@@ -15,12 +15,11 @@ from apps.community.reuses import reuses_of_organization
 from apps.core import limits
 from apps.packages.organizing import found_organization, trash_organization, update_organization
 from apps.packages.profiles import Profile, picture_of
-from apps.search.packages.filtering import filtered_datasets
 from apps.udata_api.protocol.bodies import Shape, changes_in, conformed, read_object, uploaded_picture
 from apps.udata_api.protocol.lookups import organization_at, restores
 from apps.udata_api.protocol.paging import counting_number, page_json, whole_list_json
 from apps.udata_api.protocol.views import UdataView, no_content
-from apps.udata_api.shapes.datasets import datasets_json
+from apps.udata_api.resources.datasets import DatasetsView
 from apps.udata_api.shapes.discussions import discussions_json
 from apps.udata_api.shapes.organizations import (
     FIELD_NAMES,
@@ -107,10 +106,9 @@ class Badge(UdataView):
         return no_content()
 
 
-class Datasets(UdataView):
+class Datasets(DatasetsView):
     def get(self, request: Request, org: str) -> HttpResponseBase:
-        found = filtered_datasets(self.principal, request.query_params, within=organization_at(org))
-        return self.answer(page_json(request, found, partial(datasets_json, self.principal)))
+        return self.answer_page(request, organization_at(org))
 
 
 class Reuses(UdataView):

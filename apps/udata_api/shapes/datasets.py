@@ -10,7 +10,8 @@ from apps.core.pages import dataset_page
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset, Standing
 from apps.packages.amending import Period, extras_of, particulars_of, period_of
-from apps.packages.repositories import Package, find_package, load_packages, resource_reader
+from apps.packages.repositories import Package, load_packages
+from apps.packages.resource_lists import ResourceReader
 from apps.udata_api.shapes.references import organization_references, time_json, uri, user_reference
 from apps.udata_api.shapes.resources import resource_json, schema_json
 from exporters.dataverse_json import Json
@@ -18,15 +19,17 @@ from exporters.dataverse_json import Json
 NO_LICENSE, NO_FREQUENCY = "notspecified", "unknown"
 
 
-def dataset_writer(principal: Principal, datasets: Sequence[Dataset]) -> Callable[[Dataset], Json]:
+def dataset_writer(
+    principal: Principal, datasets: Sequence[Dataset], *, with_metrics: bool = True
+) -> Callable[[Dataset], Json]:
     """Writes any of these datasets, which the principal may see, after a fixed number of queries.
 
-    Only a dataset with many resources takes one more, as they are sent, and none if a mask leaves them out.
+    `resources` is an iterator, which reads as it is sent, and not at all if a mask leaves it out.
     """
-    packages = {package.dataset.pk: package for package in load_packages(principal, datasets, resources=False)}
-    metrics, flags = measured(datasets, OF_DATASETS), flags_of(datasets)
+    packages = {package.dataset.pk: package for package in load_packages(principal, datasets)}
+    metrics, flags = measured(datasets if with_metrics else [], OF_DATASETS), flags_of(datasets)
     organization = organization_references(package.organization for package in packages.values())
-    resources = resource_reader([package.version for package in packages.values()], **OF_RESOURCES)
+    reader = ResourceReader((package.version for package in packages.values()), **OF_RESOURCES)
 
     def write(dataset: Dataset) -> Json:
         package, creator = packages[dataset.pk], dataset.creator
@@ -45,19 +48,14 @@ def dataset_writer(principal: Principal, datasets: Sequence[Dataset]) -> Callabl
             "contact_points": [contact | owners for contact in _contacts(package)],
             "harvest": None,
             "metrics": metrics.get(dataset.pk, {}),
-            "resources": (resource_json(dataset, entry) for entry in resources(package.version)),
+            "resources": (resource_json(dataset, resource) for resource in reader.read(package.version)),
         }
 
     return write
 
 
-def datasets_json(principal: Principal, datasets: Sequence[Dataset]) -> list[Json]:
-    return list(map(dataset_writer(principal, datasets), datasets))
-
-
-def current_dataset_json(principal: Principal, dataset: Dataset) -> Json:
-    """As it is now, after a write."""
-    return datasets_json(principal, [find_package(str(dataset.uuid))])[0]
+def datasets_json(principal: Principal, datasets: Sequence[Dataset], *, with_metrics: bool = True) -> list[Json]:
+    return list(map(dataset_writer(principal, datasets, with_metrics=with_metrics), datasets))
 
 
 def _identity(package: Package) -> Json:

@@ -9,9 +9,8 @@ from rest_framework import serializers
 
 from apps.core.errors import quoted
 from apps.datasets.models import Dataset
-from apps.files.models import FileEntry
 from apps.packages.extras import checked_extras
-from apps.packages.resources import ResourceFields, Upload, resource_fields
+from apps.packages.resources import ResourceFields, ResourceRecord, Upload, resource_fields
 from apps.udata_api.protocol.bodies import FreeObject, Shape, Text, address
 from apps.udata_api.protocol.errors import BadFields
 from apps.udata_api.shapes.references import time_json, uri
@@ -67,29 +66,29 @@ class ResourceBody(Shape):
     extras = FreeObject()
 
 
-def resource_json(dataset: Dataset, entry: FileEntry) -> Json:
-    """Of an entry that was read with the annotations OF_RESOURCES."""
-    fields, file = resource_fields(dataset, entry), entry.file
-    created, modified = time_json(_time(fields["created"]) or file.created_at), time_json(entry.updated_at)
-    stored = {"type": "sha256", "value": file.sha256} if file.sha256 else {"type": "md5", "value": file.md5}
+def resource_json(dataset: Dataset, resource: ResourceRecord) -> Json:
+    """Of a resource that was read with the annotations OF_RESOURCES."""
+    fields = resource_fields(dataset, resource)
+    created, modified = time_json(_time(fields["created"]) or resource.created_at), time_json(resource.updated_at)
+    stored = {"type": "sha256", "value": resource.sha256} if resource.sha256 else {"type": "md5", "value": resource.md5}
     return {
-        "id": str(entry.resource_id),
-        "checksum": _checksum(fields["hash"] or "") if file.is_link else stored,
+        "id": str(resource.id),
+        "checksum": _checksum(fields["hash"] or "") if resource.is_link else stored,
         "created_at": created,
         "description": fields.get("description") or None,
         "extras": {name: value for name, value in fields.items() if name not in NOT_EXTRAS},
         "filesize": fields.get("size"),
-        "filetype": "remote" if file.is_link else "file",
+        "filetype": "remote" if resource.is_link else "file",
         "format": (fields["format"] or "").lower() or None,
         "harvest": None,
         "internal": {"created_at_internal": created, "last_modified_internal": modified},
         "last_modified": modified,
-        "latest": uri("datasets", "r", entry.resource_id).rstrip("/"),
-        "metrics": {"views": vars(entry)["downloads"]},  # udata's word for a resource's downloads
+        "latest": uri("datasets", "r", resource.id).rstrip("/"),
+        "metrics": {"views": resource.downloads},  # udata's word for a resource's downloads
         "mime": fields["mimetype"] or None,
         "preview_url": None,
         "schema": schema_json(fields.get("schema")),
-        "title": fields.get("name") or entry.label,
+        "title": fields.get("name") or resource.label,
         "type": fields["resource_type"] if fields.get("resource_type") in TYPES else "main",
         "url": fields["url"],
     }

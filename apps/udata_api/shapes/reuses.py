@@ -52,7 +52,7 @@ def reuse_changes(principal: Principal, given: Json) -> ReuseChanges:
 def reuses_json(principal: Principal, reuses: Sequence[Reuse]) -> list[Json]:
     """With those of their datasets that the principal may see, in a fixed number of queries."""
     used, metrics = datasets_of_reuses(principal, reuses), measured(reuses, OF_REUSES)
-    dataset_json = dataset_writer(principal, list({dataset for datasets in used.values() for dataset in datasets}))
+    dataset_json = dataset_writer(principal, list(dict.fromkeys(one for reuse in reuses for one in used[reuse.pk])))
     organization = organization_references(reuse.organization for reuse in reuses)
     return [
         {

@@ -1,6 +1,6 @@
 """The permission rule as a filter on rows that name a dataset, anywhere in the tree."""
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.db.models.functions import Length
 
 from apps.core.principal import Principal
@@ -9,7 +9,6 @@ from apps.dataverses.models import Dataverse
 from apps.packages.repositories import with_versions
 from apps.roles.permissions import Permission
 from apps.roles.rule import assignments_of
-from apps.tree.models import Kind
 
 
 def seen_unpublished(principal: Principal, *, dataset: str, owner: str) -> Q:
@@ -21,19 +20,23 @@ def seen_unpublished(principal: Principal, *, dataset: str, owner: str) -> Q:
         return Q(**{f"{dataset}__isnull": False})
     viewing = F("role__permission_bits").bitand(int(Permission.VIEW_UNPUBLISHED_DATASET))
     granting = assignments_of(principal).alias(bit=viewing).filter(bit__gt=0)
-    reached = set(granting.filter(node__kind=Kind.DATAVERSE).values_list("node_id", flat=True))
+    # From the dataverses' side, and row by row below, since a depositor has an assignment for each deposit.
+    reached = set(granting.filter(node__in=Dataverse.objects.values("pk")).values_list("node_id", flat=True))
     if reached:
         inheriting = Dataverse.objects.filter(permission_root=False).order_by(Length("path"))
         for pk, parent_id in inheriting.values_list("pk", "parent_id"):
             if parent_id in reached:
                 reached.add(pk)
-    return Q(**{f"{owner}__in": reached}) | Q(**{f"{dataset}__in": granting.values("node_id")})
+    return Q(**{f"{owner}__in": reached}) | Q(Exists(granting.filter(node=OuterRef(dataset))))
+
+
+def visible_condition(principal: Principal) -> Q:
+    """The public datasets, and the others that the principal may see, of any standing."""
+    return Q(released__isnull=False) | seen_unpublished(principal, dataset="pk", owner="parent_id")
 
 
 def seen_datasets(principal: Principal) -> QuerySet[Dataset]:
-    """The public ones, and the others that the principal may see, of any standing."""
-    unpublished = seen_unpublished(principal, dataset="pk", owner="parent_id")
-    return with_versions().filter(Q(released__isnull=False) | unpublished)
+    return with_versions().filter(visible_condition(principal))
 
 
 def seen_inside(principal: Principal, *, dataset: str, owner: str) -> Q:
