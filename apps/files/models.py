@@ -147,6 +147,7 @@ class DownloadCount(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["file", "day"], name="download_count_unique")]
+        indexes = [models.Index(fields=["day"], name="download_count_by_day")]
 
     def __str__(self) -> str:
         return f"{self.count} on {self.day}"

@@ -1,16 +1,26 @@
-"""Counts of what is published, which anyone may see."""
+"""Counts of what is published, which anyone may see. They are exact, though most are kept in memory."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime, timedelta
+from threading import Lock
 from typing import Any
 
+from cachetools import LRUCache
 from django.db.models import Count, F, Q, QuerySet, Sum
+from django.utils import timezone
 
+from apps.core.event_feed import EventFeed
+from apps.core.events import Verb
+from apps.datasets.hiding import discarded_files
 from apps.datasets.models import Dataset
 from apps.dataverses.models import Category, Dataverse
 from apps.files.counting import write_counts
 from apps.files.models import DownloadCount, FileEntry
+from apps.operations.tallies import Key, Row, Tally, counting_in_turn
+
+KEPT_DAYS = 50_000  # of all the dataverses asked for together
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,13 +39,47 @@ class Scope:
         }
         return rows.filter(**{lookup: bound for lookup, bound in bounds.items() if bound})
 
+    def counted_in(self, tally: Tally) -> Counter[Key]:
+        counts = tally.count(self.since, self.before)
+        if self.within is None:
+            return counts
+        inner = Dataverse.objects.filter(path__startswith=self.within.inner_path).values_list("pk", flat=True)
+        holders = {self.within.pk, *inner}
+        return Counter({key: count for key, count in counts.items() if key[0] in holders})
+
+
+def _published(first_id: int, last_id: int) -> QuerySet[Dataset, Any]:
+    return Dataset.objects.filter(pk__gte=first_id, pk__lte=last_id, released__isnull=False)
+
+
+def _dataset_rows(first_id: int, last_id: int) -> Iterator[Row]:
+    for at, holder in _published(first_id, last_id).values_list("published_at", "parent_id"):
+        yield at, (holder, ""), 1
+
+
+def _subject_rows(first_id: int, last_id: int) -> Iterator[Row]:
+    rows = _published(first_id, last_id).values_list("published_at", "parent_id", "released__metadata__subject")
+    return ((at, (holder, subject), 1) for at, holder, subjects in rows for subject in subjects or ())
+
+
+def _file_rows(first_id: int, last_id: int) -> Iterator[Row]:
+    newest = F("dataset__released_id")
+    entries = FileEntry.objects.filter(
+        Q(removed_in=None) | Q(removed_in_id__gt=newest),
+        added_in_id__lte=newest,
+        dataset_id__gte=first_id,
+        dataset_id__lte=last_id,
+    )
+    rows = entries.values_list("file__first_version__released_at", "dataset__parent_id").annotate(Count("pk"))
+    return ((at, (holder, ""), count) for at, holder, count in rows)
+
+
+PUBLISHED_DATASETS = Tally(_dataset_rows)
+_subjects, _files = Tally(_subject_rows), Tally(_file_rows)
+
 
 def _dataverses(scope: Scope) -> QuerySet[Dataverse]:
     return scope.of(Dataverse.objects.exclude(published_at=None), time="published_at", path="path")
-
-
-def _datasets(scope: Scope) -> QuerySet[Dataset]:
-    return scope.of(Dataset.objects.exclude(released=None), time="published_at", path="path")
 
 
 def count_dataverses(scope: Scope) -> int:
@@ -43,20 +87,12 @@ def count_dataverses(scope: Scope) -> int:
 
 
 def count_datasets(scope: Scope) -> int:
-    return _datasets(scope).count()
+    return scope.counted_in(PUBLISHED_DATASETS).total()
 
 
 def count_files(scope: Scope) -> int:
     """Those in each dataset's newest release."""
-    newest = F("dataset__released_id")
-    entries = FileEntry.objects.filter(Q(removed_in=None) | Q(removed_in_id__gt=newest), added_in_id__lte=newest)
-    return scope.of(entries, time="file__first_version__released_at", path="dataset__path").count()
-
-
-def count_downloads(scope: Scope, *, file_id: int | None = None) -> int:
-    write_counts()
-    counts = DownloadCount.objects.all() if file_id is None else DownloadCount.objects.filter(file_id=file_id)
-    return scope.of(counts, time="day", path="file__path").aggregate(total=Sum("count"))["total"] or 0
+    return scope.counted_in(_files).total()
 
 
 def dataverses_by_category(scope: Scope) -> Counter[str]:
@@ -65,17 +101,63 @@ def dataverses_by_category(scope: Scope) -> Counter[str]:
 
 
 def datasets_by_subject(scope: Scope) -> Counter[str]:
-    subjects = _datasets(scope).values_list("released__metadata__subject", flat=True)
-    return Counter(subject for listed in subjects.iterator() for subject in listed or ())
+    counts = Counter[str]()
+    for (_, subject), count in sorted(scope.counted_in(_subjects).items()):
+        counts[subject] += count
+    return counts
 
 
 def dataverses_by_subject(scope: Scope) -> Counter[str]:
     """A dataverse has the subjects of all the datasets below it."""
+    paths = dict(Dataverse.objects.values_list("pk", "path"))
     holders: dict[str, set[str]] = {}
-    for path, listed in (
-        _datasets(Scope(within=scope.within)).values_list("path", "released__metadata__subject").iterator()
-    ):
-        for subject in listed or ():
-            holders.setdefault(subject, set()).update(path.strip("/").split("/"))
+    for holder, subject in sorted(Scope(within=scope.within).counted_in(_subjects)):
+        holders.setdefault(subject, set()).update([str(holder), *paths.get(holder, "").split("/")])
     counted = {str(pk) for pk in _dataverses(scope).values_list("pk", flat=True)}
     return +Counter({subject: len(ids & counted) for subject, ids in holders.items()})
+
+
+def count_downloads(scope: Scope, *, file_id: int | None = None) -> int:
+    write_counts()
+    if file_id is not None:
+        return _total(DownloadCount.objects.filter(file_id=file_id), scope)
+    # A count is written a moment after its download, so yesterday's may still rise.
+    yesterday = timezone.now().date() - timedelta(days=1)
+    since, before = scope.since.date() if scope.since else date.min, scope.before.date() if scope.before else date.max
+    past = sum(count for day, count in _past_downloads.by_day(scope.within, yesterday) if since <= day < before)
+    return past + _total(_downloads().filter(day__gte=yesterday), scope)
+
+
+def _downloads() -> QuerySet[DownloadCount]:
+    return DownloadCount.objects.exclude(file_id__in=discarded_files())
+
+
+def _total(counts: QuerySet[DownloadCount], scope: Scope) -> int:
+    return scope.of(counts, time="day", path="file__owner__path").aggregate(total=Sum("count"))["total"] or 0
+
+
+class _PastDownloads:
+    """The sums of days that are over. They change only when a published file is erased or moved."""
+
+    ERASING_OR_MOVING = {Verb.DELETED, Verb.MOVED, Verb.REINDEXED}  # the last is how an import ends
+
+    def __init__(self) -> None:
+        self._feed, self._lock = EventFeed(), Lock()
+        self._sums = LRUCache[tuple[str, date], list[tuple[date, int]]](KEPT_DAYS, lambda days: len(days) + 1)
+
+    def by_day(self, within: Dataverse | None, before: date) -> list[tuple[date, int]]:
+        with counting_in_turn(self._lock):
+            changes = self._feed.read_new()
+            if changes is None or any(
+                change.verb in self.ERASING_OR_MOVING and change.subject_type in ("dataset", "dataverse")
+                for change in changes
+            ):
+                self._sums.clear()
+            key = (within.inner_path if within else "", before)
+            if key not in self._sums:
+                counts = Scope(within=within).of(_downloads(), time="day", path="file__owner__path")
+                self._sums[key] = list(counts.filter(day__lt=before).values_list("day").annotate(Sum("count")))
+            return self._sums[key]
+
+
+_past_downloads = _PastDownloads()

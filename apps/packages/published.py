@@ -9,13 +9,10 @@ from apps.packages.organizations import organizations
 from apps.packages.repositories import public_datasets
 
 
-def count_public_datasets() -> int:
-    return public_datasets().count()
-
-
-def public_pids(window: Page) -> Iterator[tuple[Pid, datetime | None]]:
-    """Each with the time of its newest release."""
-    rows = public_datasets().order_by("pk").values_list("released__released_at", "protocol", "authority", "identifier")
+def public_pids(first_id: int, window: Page) -> Iterator[tuple[Pid, datetime | None]]:
+    """A window on the datasets from this id on, each with the time of its newest release."""
+    following = public_datasets().filter(pk__gte=first_id).order_by("pk")
+    rows = following.values_list("released__released_at", "protocol", "authority", "identifier")
     return ((Pid(*pid), released_at) for released_at, *pid in window.of(rows))
 
 

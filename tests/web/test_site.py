@@ -2,6 +2,7 @@ import pytest
 from lxml import etree
 
 from apps.community.models.reuses import Reuse
+from apps.operations import tallies
 from apps.users.models import User
 from apps.web.views import crawlers
 from tests.support.api import data
@@ -128,7 +129,9 @@ def test_a_reuse_shows_with_the_datasets_that_may_be_seen_and_a_private_one_does
     assert heading(Visitor(stranger).read("/reuses/plan")) == "A plan"
 
 
-def test_the_sitemap_lists_what_is_published_in_parts_and_robots_txt_names_it(admin, visitor, monkeypatch):
+@pytest.mark.parametrize("block_ids", [3, tallies.BLOCK_IDS])
+def test_the_sitemap_lists_what_is_published_in_parts_and_robots_txt_names_it(admin, visitor, monkeypatch, block_ids):
+    monkeypatch.setattr(tallies, "BLOCK_IDS", block_ids)
     monkeypatch.setattr(crawlers, "PART_SIZE", 2)
     lab, _ = admin.create_dataverse(), admin.create_dataverse(published=False)
     *public, withdrawn = (published(admin) for _ in range(4))

@@ -10,6 +10,8 @@ from lxml import etree
 
 from apps.core import pages
 from apps.core.errors import NotFound
+from apps.core.paging import Page
+from apps.operations.metrics import PUBLISHED_DATASETS, Scope, count_datasets
 from apps.packages import published
 from apps.web.paging import Paging
 from apps.web.protocol.views import PageRequest, page
@@ -29,7 +31,7 @@ def robots(request: PageRequest) -> HttpResponse:
 
 @page()
 def sitemap_index(request: PageRequest) -> HttpResponse:
-    datasets = Paging(1, PART_SIZE, published.count_public_datasets())
+    datasets = Paging(1, PART_SIZE, count_datasets(Scope()))
     dataverses = Paging(1, PART_SIZE, published.count_public_dataverses())
     parts = [f"dataverses-{number + 1}" for number in range(dataverses.pages)]
     parts += [f"datasets-{number + 1}" for number in range(datasets.pages if datasets.total else 0)]
@@ -40,7 +42,9 @@ def sitemap_index(request: PageRequest) -> HttpResponse:
 def sitemap_part(request: PageRequest, kind: str, number: str) -> HttpResponse:
     window = Paging(int(number), PART_SIZE).window
     if kind == "datasets":
-        found = [(pages.dataset_page(str(pid)), changed) for pid, changed in published.public_pids(window)]
+        start = PUBLISHED_DATASETS.locate(window.offset)
+        pids = published.public_pids(start[0], Page(start[1], PART_SIZE)) if start else ()
+        found = [(pages.dataset_page(str(pid)), changed) for pid, changed in pids]
     else:
         own = [] if window.offset else [f"{settings.SITE_URL}/", f"{settings.SITE_URL}/about"]
         found = [(address, None) for address in (*own, *map(pages.dataverse_page, published.public_aliases(window)))]
