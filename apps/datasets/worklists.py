@@ -6,13 +6,16 @@ from datetime import datetime
 
 from django.db.models import Q, QuerySet
 
-from apps.core.paging import Page
+from apps.core.filters import among
 from apps.core.principal import Principal, require_user
 from apps.datasets.models import Dataset, DatasetLock, DatasetVersion, LockType, Standing
 from apps.dataverses.models import Dataverse
 from apps.roles.models import Assignment
 from apps.roles.permissions import Permission
 from apps.roles.rule import holding, ids_holding
+from apps.tree.models import Kind, Node
+
+IDS_AT_ONCE = 2000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,12 +30,35 @@ class Work:
     editable: bool
 
 
-def own_datasets(principal: Principal) -> QuerySet[Dataset]:
-    """Those that the user created or has a role of their own on, and may see. The newest first."""
-    assigned = Assignment.objects.filter(assignee=principal.identifier).values("node_id")
-    own = Dataset.objects.filter(Q(creator_id=require_user(principal)) | Q(pk__in=assigned))
-    own = own.exclude(standing=Standing.DELETED)
-    return (holding(principal, Permission.VIEW_UNPUBLISHED_DATASET, own) | own.exclude(released=None)).order_by("-pk")
+def own_dataset_ids(principal: Principal, most: int) -> list[int]:
+    """The newest `most` of those that the user created or has a role of their own on, and may see."""
+    created = Node.objects.filter(creator_id=require_user(principal), kind=Kind.DATASET)
+    assigned = Assignment.objects.filter(assignee=principal.identifier)
+    found: list[int] = []
+    below, size = 2**63 - 1, min(most, IDS_AT_ONCE)
+    while len(found) < most:
+        newest = {
+            *created.filter(pk__lt=below).order_by("-pk").values_list("pk", flat=True)[:size],
+            *assigned.filter(node_id__lt=below)
+            .order_by("-node_id")
+            .values_list("node_id", flat=True)
+            .distinct()[:size],
+        }
+        candidates = sorted(newest, reverse=True)[:size]
+        found += _seen_among(principal, candidates)
+        if len(candidates) < size:
+            break
+        below = candidates[-1]
+    return found[:most]
+
+
+def _seen_among(principal: Principal, node_ids: list[int]) -> list[int]:
+    """Those that are datasets outside the trash which the principal may see, in the same order."""
+    datasets = Dataset.objects.filter(pk__in=among(node_ids)).exclude(standing=Standing.DELETED)
+    releases = dict(datasets.values_list("pk", "released_id"))
+    closed = Node.objects.filter(pk__in=among([pk for pk, release in releases.items() if release is None]))
+    opened = ids_holding(principal, Permission.VIEW_UNPUBLISHED_DATASET, list(closed))
+    return [pk for pk in node_ids if releases.get(pk) or pk in opened]
 
 
 def awaiting_review(principal: Principal) -> QuerySet[Dataset]:
@@ -44,9 +70,8 @@ def awaiting_review(principal: Principal) -> QuerySet[Dataset]:
     return submitted.order_by("locks__pk")
 
 
-def work_on(principal: Principal, listed: QuerySet[Dataset], page: Page) -> list[Work]:
+def work_on(principal: Principal, datasets: list[Dataset]) -> list[Work]:
     """One page of either list, in a fixed number of queries."""
-    datasets = list(page.of(listed))
     seen = ids_holding(principal, Permission.VIEW_UNPUBLISHED_DATASET, datasets)
     editable = seen & ids_holding(principal, Permission.EDIT_DATASET, datasets)
     shown = {one.pk: one.draft_id or one.released_id if one.pk in seen else one.released_id for one in datasets}

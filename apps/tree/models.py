@@ -39,7 +39,12 @@ class Node(models.Model):
     published_at = models.DateTimeField(null=True, blank=True)
 
     class Meta:
-        indexes = [models.Index(fields=["parent", "kind", "id"], name="node_children")]
+        indexes = [
+            models.Index(fields=["parent", "kind", "id"], name="node_children"),
+            models.Index(
+                fields=["creator", "id"], condition=models.Q(kind=Kind.DATASET.value), name="node_datasets_by_creator"
+            ),
+        ]
         constraints = [
             models.UniqueConstraint(fields=["kind"], condition=models.Q(parent=None), name="node_one_root"),
         ]

@@ -5,21 +5,34 @@ from django.shortcuts import render
 from django.urls import path
 
 from apps.core.principal import require_user
-from apps.datasets.worklists import awaiting_review, own_datasets, work_on
+from apps.datasets.models import Dataset
+from apps.datasets.worklists import awaiting_review, own_dataset_ids, work_on
 from apps.dataverses.repositories import open_for_deposit
 from apps.web.paging import paging_of
 from apps.web.protocol.views import PageRequest, page
 
 PAGE_SIZE = 25
+COUNTED_AHEAD = 500  # of one's own datasets, from the page's first on: counting 100,000 would slow every page
 
 
 @page()
 def my_data(request: PageRequest, reviewing: bool = False) -> HttpResponse:
-    own, waiting = own_datasets(request.principal), awaiting_review(request.principal)
-    counts = {"own": own.count(), "waiting": waiting.count()}
-    paging = paging_of(request, PAGE_SIZE).among(counts["waiting" if reviewing else "own"])
-    works = work_on(request.principal, waiting if reviewing else own, paging.window)
-    shown = {"works": works, "paging": paging, "counts": counts, "reviewing": reviewing}
+    waiting, paging = awaiting_review(request.principal), paging_of(request, PAGE_SIZE)
+    counted = COUNTED_AHEAD + (0 if reviewing else paging.window.offset)
+    own = own_dataset_ids(request.principal, counted + 1)
+    counts = {"own": min(len(own), counted), "waiting": waiting.count()}
+    paging = paging.among(counts["waiting" if reviewing else "own"])
+    if reviewing:
+        listed = paging.window.of(waiting)
+    else:
+        listed = Dataset.objects.filter(pk__in=own[paging.first - 1 : paging.last]).order_by("-pk")
+    shown = {
+        "works": work_on(request.principal, list(listed)),
+        "paging": paging,
+        "counts": counts,
+        "owns_more": len(own) > counted,
+        "reviewing": reviewing,
+    }
     return render(request, "web/deposit/my_data.html", shown)
 
 

@@ -1,3 +1,4 @@
+from apps.datasets import worklists
 from apps.web.deposit import lists
 from tests.support.access import assignments, grant
 from tests.support.api import data
@@ -75,3 +76,18 @@ def test_only_the_dataverses_open_to_one_are_offered(admin, author, stranger, la
     assert [rows(author, "/deposit", page=page) for page in (1, 2, 3)] == [[("Annex",)], [(f"The {lab}",)], []]
     assert rows(author, "/deposit", q=lab.upper()) == [(f"The {lab}",)]
     assert "No dataverse takes deposits from you" in words(Visitor(stranger).read("/deposit"))
+
+
+def test_a_long_list_of_ones_own_is_counted_only_some_way_ahead_and_can_be_read_to_its_end(
+    admin, author, depositor, lab, monkeypatch
+):
+    monkeypatch.setattr(lists, "PAGE_SIZE", 2)
+    monkeypatch.setattr(lists, "COUNTED_AHEAD", 3)
+    monkeypatch.setattr(worklists, "IDS_AT_ONCE", 2)
+    for number in range(3):
+        depositor.create_dataset(lab, title=f"Own {number}")
+        for shared in (admin.create_dataverse(lab), admin.create_dataset(lab, title=f"Shared {number}")):
+            grant(admin, depositor.identifier, "member", shared)
+    pages = [author.read("/mydata", page=page) for page in (1, 2, 3)]
+    assert [texts(page, "tabs", "/a")[0] for page in pages] == [f"My datasets ({n})" for n in ("over 3", "over 5", 6)]
+    assert [texts(page, "row-title") for page in pages] == [[f"Shared {n}", f"Own {n}"] for n in (2, 1, 0)]
