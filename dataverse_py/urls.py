@@ -3,11 +3,13 @@ from django.urls import include, path, re_path
 from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 
+from apps.core.routing import FirstWordResolver
+from apps.native_api import urls as native_api
 from apps.native_api.protocol.views import unknown_route
 from apps.operations.health import healthz, metrics, readyz
 
 urlpatterns = [
-    path("api/", include("apps.native_api.urls")),
+    FirstWordResolver("api/", native_api.urlpatterns),
     path("api/admin/", include("apps.admin_api.urls")),
     path("", include("apps.sword_api.urls")),
     path("", include("apps.ckan_api.urls")),
