@@ -43,6 +43,7 @@ class Dataverse(Workload):
         made = self.timed("create", self.client.call("POST", f"/api/dataverses/{self.name}/datasets", body))["data"]
         file = self.revise(made["id"], number)
         self.reads["show"].append(f"/api/datasets/:persistentId?persistentId={made['persistentId']}")
+        self.reads["page"].append(f"/dataset.xhtml?persistentId={made['persistentId']}")
         self.reads["export"].append(f"/api/datasets/export?exporter=ddi&persistentId={made['persistentId']}")
         self.reads["download"].append(f"/api/access/datafile/{file}")
 

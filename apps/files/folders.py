@@ -15,7 +15,7 @@ from apps.core.principal import Principal
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.files.entries import entries_of
 from apps.files.models import FileEntry, FolderKey
-from apps.files.repositories import FileGate, FileHistory, find_files
+from apps.files.repositories import FileGate, FileHistory, existing_entries, find_files
 
 # The name of the first folder from a key on, and "" for the root's own files. `0` is the character after the slash.
 NEXT_FOLDER = """(
@@ -98,7 +98,7 @@ def _list_small_version(principal: Principal, dataset: Dataset, version: Dataset
 def _histories_in(dataset_id: int, version_id: int) -> QuerySet[FileEntry]:
     """All the entries, in any version, of this version's files."""
     held = entries_of(DatasetVersion(pk=version_id, dataset_id=dataset_id))
-    return FileEntry.objects.filter(file_id__in=held.values("file_id")).select_related("file").order_by("label")
+    return existing_entries().filter(file_id__in=held.values("file_id")).select_related("file").order_by("label")
 
 
 def _judge(

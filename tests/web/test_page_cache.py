@@ -42,9 +42,9 @@ def test_each_change_shows_at_once_and_nothing_else_is_rendered_twice(admin, gue
         "a reuse": lambda: Reuse.objects.create(slug="map", title="A map", type="idea").datasets.add(dataset),
         "the reuse's title": lambda: reuses.update(title="An atlas"),
         "a private reuse": lambda: reuses.update(private=True),
-        "the embargo's end": lambda: set_clock("2999-01-01T00:00:00"),
         "a release": lambda: [admin.edit(dataset, title="Second"), admin.publish(dataset)],
         "its withdrawal": lambda: data(deaccession(admin, dataset, "2.0")),
+        "the embargo's end": lambda: set_clock("2999-01-01T00:00:00"),
     }
     before = ""
     for what, change in changes.items():
@@ -63,7 +63,9 @@ def test_what_one_reader_may_see_does_not_reach_the_next(admin, guest_at, datase
     admin.publish(dataset)
     admin.edit(dataset)
     address = landing(admin, dataset)
-    group = data(admin.post("admin/groups/ip", json={"alias": "campus", "name": "Campus", "addresses": ["192.0.2.7"]}), 201)
+    group = data(
+        admin.post("admin/groups/ip", json={"alias": "campus", "name": "Campus", "addresses": ["192.0.2.7"]}), 201
+    )
     link = data(admin.post(f"datasets/{dataset}/privateUrl"))["link"]
     Visitor(guest_at("192.0.2.8")).read(link)
 
