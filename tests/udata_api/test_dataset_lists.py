@@ -3,6 +3,7 @@ from django.test.utils import CaptureQueriesContext
 
 from apps.datasets.models import Dataset
 from apps.files.counting import write_counts
+from apps.search.packages import filtering, finding
 from tests.support.ckan import Ckan
 from tests.support.rows import add_file_rows
 
@@ -134,3 +135,33 @@ def test_many_resources_are_sent_whole_or_paged_and_cost_nothing_when_masked(hea
     assert queries(head, dataset["uri"], mask="title,metrics") == queries(head, dataset["uri"]) - 1
     assert queries(head, dataset["uri"], mask="title") == queries(head, dataset["uri"]) - 2
     assert len(head.listed(f"2/datasets/{dataset['id']}/resources", "id", page=2, page_size=400)) == 50
+
+
+def test_pages_from_the_index_are_those_that_the_database_gives(head, public, org, monkeypatch):
+    monkeypatch.setattr(filtering, "RANKED", 3)
+    made = [head.new_dataset(org, title="Tide " * (7 - n), tags=["sea"], private=n == 4) for n in range(7)]
+    head.put(f"datasets/{made[1]['id']}", acronym="T")
+    head.new_dataset(org, title="Waves")
+
+    def paged(caller, **given):
+        pages = [caller.get("datasets", mask="data{id},total", page=n, page_size=2, **given) for n in range(1, 6)]
+        return {page["total"] for page in pages}, [one["id"] for page in pages for one in page["data"]]
+
+    for caller, total in ((head, 7), (public, 6)):
+        for given in ({"q": "tide"}, {"tag": "sea"}, {"q": "tide", "sort": "created"}, {"sort": "-last_update"}):
+            totals, ids = paged(caller, **given)
+            assert totals == {len(set(ids))} == {total + (len(given) == 1 and "sort" in given)}
+            assert (totals, ids) == paged(caller, featured="false", **given)  # a filter that only the database knows
+    assert public.get("datasets", q="tide", page=2**31 - 1, page_size=1000)["data"] == []
+
+
+def test_a_list_says_when_its_index_lags_and_an_unfiltered_one_does_without_it(head, public, org, monkeypatch):
+    head.new_dataset(org, title="Tides")
+    assert "index_catching_up" not in public.get("datasets", q="tides") | Ckan(public.api).package_search()
+    monkeypatch.setattr(finding, "catch_up", lambda: False)
+    head.new_dataset(org, title="More tides")
+    found, packages = public.get("datasets", q="tides"), Ckan(public.api).package_search()
+    assert (
+        (found["total"], found["index_catching_up"]) == (packages["count"], packages["index_catching_up"]) == (1, True)
+    )
+    assert public.listed("datasets", "title", sort="-last_update") == ["More tides", "Tides"]
