@@ -4,7 +4,7 @@ import logging
 import os
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
@@ -14,6 +14,7 @@ from django.core.files.storage import FileSystemStorage, default_storage
 
 from apps.core.arrivals import expect, stop_expecting
 from apps.core.errors import Unavailable
+from apps.core.transfers import slot_released
 from apps.files.media_types import HEAD_BYTES, detect_type
 from apps.files.staging import StagedFile, reporting_full_disk
 
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 logger = logging.getLogger(__name__)
 
 PIECE_BYTES = 2**16  # each slow download holds one
+LONG_PUT_BYTES = 2**23
 
 
 class DurableDiskStorage(FileSystemStorage):
@@ -97,7 +99,8 @@ def _store(staged: StagedFile, label: str, save: Callable[[str, StagedFile], str
     staged.seek(0)
     with discarded_on_error([key]), reporting_full_disk():
         expect(key)
-        key = save(key, staged)
+        with slot_released() if bucket() and staged.size > LONG_PUT_BYTES else nullcontext():
+            key = save(key, staged)
     return StoredBytes(key=key, size=staged.size, md5=staged.md5, sha256=staged.sha256, content_type=content_type)
 
 
