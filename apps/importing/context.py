@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
+from apps.core.batches import LongJob
 from apps.core.principal import Principal
 from apps.importing.models import Origin
 from apps.importing.report import Report, Topic
@@ -21,6 +22,7 @@ class Watcher(Protocol):
 @dataclass(frozen=True, kw_only=True)
 class Run:
     principal: Principal
+    job: LongJob
     client: Client
     origin: Origin
     report: Report

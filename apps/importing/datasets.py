@@ -14,7 +14,8 @@ from apps.importing.planning import make_plan
 from apps.importing.report import Outcome, Topic
 from apps.importing.source.reading import draft_is_gone, read_versions
 from apps.importing.source.records import Child, SourceVersion
-from apps.importing.writing import withdraw_versions, write_dataset
+from apps.importing.writing import commit_dataset, prepare_dataset, withdraw_versions
+from apps.importing.writing_files import erase_unshown
 
 ATTEMPTS = 3
 WITHDRAWN = "It is no longer published at the repository that it came from."
@@ -25,7 +26,8 @@ def copy_dataset(run: Run, child: Child, host: Dataverse) -> Outcome:
         raise Refused("Only a dataset with a DOI or a Handle can be imported.")
     pid = parse_pid(child.name)
     dataset = Dataset.objects.filter(pid_key=pid.key).first()
-    copy = run.origin.copies.filter(source_id=child.id).first()
+    begun = run.origin.copies.filter(source_id=child.id)
+    copy = next((one for one in begun if not one.is_unfinished), None)
     if (copy and copy.node_id) != (dataset and dataset.pk):
         raise Conflict("Its PID has changed at the source." if copy else "Another dataset here has this PID.")
     if dataset and dataset.parent_id != host.pk:
@@ -40,11 +42,14 @@ def copy_dataset(run: Run, child: Child, host: Dataverse) -> Outcome:
             plan = make_plan(run, child.id, pid, versions, listing)
             is_current = copy is not None and copy.source_digest == plan.digest
             if not is_current:
+                prepared = prepare_dataset(run, host, plan, begun.all().first())
                 # Fetching may have taken hours, in which a version was withdrawn or a file restricted.
                 planned, versions = versions, read_versions(run.client, child.id)
                 if versions != planned:
                     continue
-                write_dataset(run, host, plan, copy)
+                with run.job.batch():
+                    commit_dataset(run, host, prepared)
+        erase_unshown(run, child.id, Dataset(pk=begun.get().node_id))
         drop_unused(run, child.id)
         _remark(run, pid, child, versions)
         return Outcome.UNCHANGED if is_current else Outcome.UPDATED if copy else Outcome.CREATED

@@ -5,14 +5,15 @@ import re
 from collections.abc import Iterator
 
 from django.core.files.storage import default_storage
-from django.db import transaction
 from django.db.models import QuerySet
 
 from apps.core.arrivals import arrive_on_commit
 from apps.core.erasing import erase_on_commit
 from apps.core.errors import DomainError, Refused, TooLarge
-from apps.files.entries import ERASE_BATCH
+from apps.files.entries import erase_files
 from apps.files.media_types import detect_type
+from apps.files.models import DataFile
+from apps.files.repositories import find_files
 from apps.files.staging import StagedFile
 from apps.files.storage import StoredBytes, read_pieces, store
 from apps.importing.context import Run
@@ -43,9 +44,12 @@ def fetch_file(run: Run, dataset_id: int, file: SourceFile, label: str) -> None:
     if row and _is_here(row, file):
         return
     if row and row.file_id:
-        raise Refused(f"The bytes of {label} (file {file.id}) have changed at the source since they were imported.")
-    if row:
-        _drop(fetched_files(run, dataset_id).filter(pk=row.pk))
+        if find_files([row.file_id]):
+            raise Refused(f"The bytes of {label} (file {file.id}) have changed at the source since they were imported.")
+        with run.job.batch():  # a run that was cut off wrote it, and nobody has seen it
+            erase_files(DataFile.objects.filter(pk=row.file_id))
+    elif row:
+        _drop(run, fetched_files(run, dataset_id).filter(pk=row.pk))
     try:
         stored = _fetch_link(run, file) if file.is_link else _fetch_bytes(run, file, label)
     except Declined as error:
@@ -74,12 +78,12 @@ def fetch_file(run: Run, dataset_id: int, file: SourceFile, label: str) -> None:
 
 def drop_unused(run: Run, dataset_id: int) -> None:
     """What was fetched for a draft that has since let go of it."""
-    _drop(fetched_files(run, dataset_id).filter(file=None))
+    _drop(run, fetched_files(run, dataset_id).filter(file=None))
 
 
-def _drop(unused: QuerySet[FetchedFile]) -> None:
-    while batch := dict(unused.values_list("pk", "storage_key")[:ERASE_BATCH]):
-        with transaction.atomic():
+def _drop(run: Run, unused: QuerySet[FetchedFile]) -> None:
+    while batch := dict(unused.values_list("pk", "storage_key")[: run.job.rows]):
+        with run.job.batch():
             unused.filter(pk__in=batch).delete()
             erase_on_commit(batch.values())
 

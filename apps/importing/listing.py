@@ -12,12 +12,11 @@ from apps.importing.source.client import Client
 from apps.importing.source.reading import PAGE, read_files
 from apps.importing.source.records import SourceFile, SourceVersion
 
-BATCH = 500
 TABLES = """
     CREATE TABLE listed (id, version, line, directory, label, file, PRIMARY KEY (id, version));
     CREATE INDEX by_path ON listed (version, directory, label, id);
     CREATE INDEX by_line ON listed (version, line, id);
-    CREATE TABLE kept (history);
+    CREATE TABLE kept (id INTEGER PRIMARY KEY, history);
 """
 
 
@@ -98,13 +97,14 @@ class Listing:
             yield History(file, spans, f"{file_id} alone" if has_rival else str(file.root_id or file_id))
 
     def keep(self, history: History) -> None:
-        self._db.execute("INSERT INTO kept VALUES (?)", [pickle.dumps(history)])
+        self._db.execute("INSERT INTO kept VALUES (?, ?)", [history.file.id, pickle.dumps(history)])
 
-    def kept(self) -> Iterator[list[History]]:
-        """In batches, and in the order in which the source got them."""
-        rows = self._db.execute("SELECT history FROM kept ORDER BY rowid")
-        while batch := rows.fetchmany(BATCH):
-            yield [pickle.loads(packed) for (packed,) in batch]
+    def keeps(self, file_id: int) -> bool:
+        return self._db.execute("SELECT 1 FROM kept WHERE id = ?", [file_id]).fetchone() is not None
+
+    def kept(self) -> Iterator[History]:
+        """In the order in which the source got them."""
+        return (pickle.loads(packed) for (packed,) in self._db.execute("SELECT history FROM kept ORDER BY id"))
 
     def _add(self, position: int, files: list[SourceFile]) -> None:
         rows = (

@@ -31,6 +31,11 @@ class Copy(models.Model):
     def __str__(self) -> str:
         return f"Copy of {self.source_id}"
 
+    @property
+    def is_unfinished(self) -> bool:
+        """Whether its dataset has never been shown, and is still hidden."""
+        return not self.local_digest
+
 
 class FetchedFile(models.Model):
     """Verified bytes. They wait in storage, out of everyone's reach, until their dataset is written."""

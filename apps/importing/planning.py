@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+
+from django.utils import timezone
 
 from apps.core.errors import Refused, quoted
 from apps.datasets.models import DatasetVersion, State
@@ -63,6 +66,12 @@ def make_plan(run: Run, source_id: int, pid: Pid, versions: Sequence[SourceVersi
     if damaged and not run.skip_damaged:
         raise Refused(f"{damaged:,} of its files could not be fetched intact. --skip-damaged imports it without them.")
     return plan
+
+
+def plausible_time(moment: datetime) -> datetime:
+    """The source's clock may be ahead of this one, but not by a day."""
+    now = timezone.now()
+    return moment if moment < now + timedelta(days=1) else now
 
 
 def _fitted(run: Run, pid: Pid, versions: Sequence[SourceVersion]) -> list[SourceVersion]:

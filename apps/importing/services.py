@@ -1,4 +1,4 @@
-"""The use case: copy a tree from another Dataverse. Each dataverse and dataset is a transaction of its own."""
+"""The use case: copy a tree from another Dataverse. Each dataverse and dataset appears in a commit of its own."""
 
 import logging
 from collections import Counter, deque
@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
 
+from apps.core.batches import long_job
 from apps.core.errors import DomainError, Refused, StorageFull, Unavailable
 from apps.core.exclusion import one_at_a_time
 from apps.core.principal import Principal, require_superuser
@@ -37,7 +38,7 @@ def import_tree(
 ) -> None:
     """Raises only when no progress can be made. What one dataverse or dataset suffers goes into the report."""
     require_superuser(principal)
-    with one_at_a_time("import", wait=False) as is_alone:
+    with one_at_a_time("import", wait=False) as is_alone, long_job() as job:
         if not is_alone:
             raise Refused("Another import is running on this installation.")
         top = reading.read_dataverse(client, reference)
@@ -48,6 +49,7 @@ def import_tree(
         harvested = reading.read_harvested(client, top)
         run = Run(
             principal=principal,
+            job=job,
             client=client,
             origin=_origin(client),
             report=report,

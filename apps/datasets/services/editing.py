@@ -44,7 +44,7 @@ def create_dataset(
         require_superuser(principal)
     dataverse, draft = locked_to_receive(dataverse), DatasetVersion(metadata={})
     _fill(draft, details, within=dataverse)
-    draft.dataset = dataset = insert_dataset(principal, dataverse, pid or _unused_pid())
+    draft.dataset = dataset = place_dataset(principal, Dataset(), dataverse, pid or _unused_pid())
     save_draft(draft)
     dataset.draft = draft
     dataset.save(update_fields=["draft"])
@@ -54,20 +54,13 @@ def create_dataset(
     return dataset
 
 
-def insert_dataset(principal: Principal, dataverse: Dataverse, pid: Pid) -> Dataset:
-    """For a use case that has authorized it, and that gives it a version in the same transaction."""
-    dataset = Dataset(
-        kind=Kind.DATASET,
-        creator_id=principal.user_id,
-        protocol=pid.protocol,
-        authority=pid.authority,
-        identifier=pid.identifier,
-        pid_key=pid.key,
-        slug=pid.slug,
-    )
+def place_dataset(principal: Principal, dataset: Dataset, dataverse: Dataverse, pid: Pid) -> Dataset:
+    """Saves a new or hidden dataset, for a use case that has authorized it and that commits a version with it."""
+    dataset.kind, dataset.creator_id, dataset.pid_key, dataset.slug = Kind.DATASET, principal.user_id, pid.key, pid.slug
+    dataset.protocol, dataset.authority, dataset.identifier = pid.protocol, pid.authority, pid.identifier
     dataset.place_under(dataverse)
     try:
-        dataset.save(force_insert=True)
+        dataset.save(force_insert=dataset.pk is None)
     except IntegrityError:
         raise Conflict(f"A dataset with the persistent identifier {pid} exists already.") from None
     return dataset
