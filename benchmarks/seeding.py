@@ -1,11 +1,15 @@
 """Fills a scratch installation with published datasets, writing rows in bulk. Its files have no bytes.
 
 Each number of --datasets is a dataverse that holds so many: lab0, lab1 and so on. Each number of --files is a dataset
-with so many files, whose id is printed.
+with so many files, whose id is printed. --file-each gives each of the datasets one file.
+
+--depositor makes a user the creator and curator of every tenth dataset, unless that has been done. It prints their API
+token and the key of a new session.
 """
 
 import argparse
 import os
+import secrets
 from datetime import timedelta
 
 import django
@@ -13,6 +17,11 @@ import django
 from benchmarks.corpus import metadata
 
 BATCH = 2000
+DEPOSITOR = "depositor"
+GRANT_TO_CREATOR = """
+    INSERT INTO roles_assignment (assignee, role_id, node_id, created_at)
+    SELECT %s, %s, id, created_at FROM tree_node WHERE creator_id = %s
+"""
 
 
 def add_datasets(counts):
@@ -69,16 +78,85 @@ def add_dataset_of(files):
     return dataset.pk
 
 
+def add_file_to_each():
+    from django.db import transaction
+
+    from apps.datasets.models import Dataset, DatasetVersion
+    from apps.files.models import DataFile, FileEntry
+    from apps.files.storage import new_key
+    from apps.tree.bulk import insert_nodes, insert_rows
+    from apps.tree.models import Kind
+
+    alike = {"kind": Kind.FILE, "size": 1, "content_type": "text/plain"}
+    files = [
+        DataFile(**alike, parent_id=pk, owner_id=pk, first_version_id=release, storage_key=new_key())
+        for pk, release in Dataset.objects.values_list("pk", "released_id")
+    ]
+    with transaction.atomic():
+        insert_nodes(files)
+        insert_rows(
+            [
+                FileEntry(dataset_id=file.owner_id, file_id=file.pk, added_in_id=file.first_version_id, label="a.txt")
+                for file in files
+            ]
+        )
+        DatasetVersion.objects.update(file_count=1)
+
+
+def add_depositor():
+    """They may also deposit in lab0, and publish what they deposit. Returns whether they are new."""
+    from django.db import connection, transaction
+    from django.db.models import F
+
+    from apps.core.principal import OPERATOR
+    from apps.dataverses.models import Dataverse
+    from apps.roles.models import Assignment, Role
+    from apps.tree.models import Kind, Node
+    from apps.users.models import User
+    from apps.users.services import Profile, create_user
+
+    if User.objects.filter(username=DEPOSITOR).exists():
+        return False
+    profile = Profile(username=DEPOSITOR, first_name="Busy", last_name="Depositor", email="depositor@example.org")
+    roles, lab = {role.alias: role for role in Role.objects.all()}, Dataverse.objects.get(alias="lab0")
+    with transaction.atomic(), connection.cursor() as cursor:
+        user = create_user(OPERATOR, profile, password=secrets.token_hex())
+        Node.objects.alias(tenth=F("pk") % 10).filter(kind=Kind.DATASET, tenth=0).update(creator=user)
+        cursor.execute(GRANT_TO_CREATOR, [user.identifier, roles["curator"].pk, user.pk])
+        Assignment.objects.create(assignee=user.identifier, role=roles["dsContributor"], node=lab)
+        Dataverse.objects.filter(pk=lab.pk).update(contributor_role=roles["curator"])
+    return True
+
+
+def depositor_credentials():
+    from apps.core.principal import OPERATOR
+    from apps.users.models import User
+    from apps.users.tokens import current_token
+    from tests.support.visitors import session_of
+
+    user = User.objects.get(username=DEPOSITOR)
+    return current_token(OPERATOR, user).value, session_of(user)
+
+
 def main():
     from django.db import connection
 
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--datasets", type=int, nargs="*", default=[])
     parser.add_argument("--files", type=int, nargs="*", default=[])
+    parser.add_argument("--file-each", action="store_true")
+    parser.add_argument("--depositor", action="store_true")
     options = parser.parse_args()
-    add_datasets(options.datasets)
+    if options.datasets:
+        add_datasets(options.datasets)
+    if options.file_each:
+        add_file_to_each()
     print(*map(add_dataset_of, options.files))
-    if connection.vendor == "postgresql":  # as its own daemon would, in the middle of a measurement
+    new_depositor = options.depositor and add_depositor()
+    if options.depositor:
+        print(*depositor_credentials())
+    # As PostgreSQL's own daemon would, in the middle of a measurement.
+    if connection.vendor == "postgresql" and (options.datasets or options.files or new_depositor):
         connection.cursor().execute("VACUUM ANALYZE")
 
 

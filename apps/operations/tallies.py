@@ -61,35 +61,45 @@ class Tally:
     def __init__(self, read_rows: Callable[[int, int], Iterable[Row]]) -> None:
         self._read_rows, self._feed, self._lock = read_rows, EventFeed(), Lock()
         self._blocks: dict[int, _Block] = {}  # by their first ids
+        self._totals = Counter[Key]()
         self._revision: str | None = None  # the site's, since loading a metadata block can rewrite every dataset
 
     def count(self, since: datetime | None, before: datetime | None) -> Counter[Key]:
-        totals = Counter[Key]()
-        for block in self._current_blocks().values():
+        blocks, totals = self._current()
+        if since is None and before is None:
+            return totals
+        totals = Counter()
+        for block in blocks.values():
             block.add_to(totals, since.timestamp() if since else -inf, before.timestamp() if before else inf)
         return totals
 
     def locate(self, offset: int) -> tuple[int, int] | None:
         """Where the row at this offset lies, by dataset id: an id to start from, and how many rows to skip there."""
-        for first_id, block in sorted(self._current_blocks().items()):
+        for first_id, block in sorted(self._current()[0].items()):
             if offset < len(block.times):
                 return first_id, offset
             offset -= len(block.times)
         return None
 
-    def _current_blocks(self) -> dict[int, _Block]:
-        """The events are read before the rows, so a change in between has its block counted once more next time."""
+    def _current(self) -> tuple[dict[int, _Block], Counter[Key]]:
+        """Copies of the blocks and of their totals.
+
+        The events are read before the rows, so a change in between has its block counted once more next time.
+        """
         with counting_in_turn(self._lock):
             known, self._revision = self._revision, None  # if a query fails from here on, the next call starts afresh
             revision, changes = site_revision(), self._feed.read_new()
             if changes is None or revision != known:
-                self._blocks, outdated = {}, set(_blocks_in_use())
+                self._blocks, self._totals, outdated = {}, Counter(), set(_blocks_in_use())
             else:
                 outdated = {_first_id(change.subject_id) for change in changes if change.subject_type == "dataset"}
             for first_id in outdated:
+                if first_id in self._blocks:
+                    self._totals.subtract(self._blocks[first_id].totals)
                 self._blocks[first_id] = _Block(self._read_rows(first_id, first_id + BLOCK_IDS - 1))
+                self._totals.update(self._blocks[first_id].totals)
             self._revision = revision
-            return dict(self._blocks)
+            return dict(self._blocks), +self._totals
 
 
 def _first_id(dataset_id: int) -> int:
