@@ -14,11 +14,11 @@ from django.utils import timezone
 from apps.core.event_feed import EventFeed
 from apps.core.events import Verb
 from apps.datasets.hiding import discarded_files
-from apps.datasets.models import Dataset
 from apps.dataverses.models import Category, Dataverse
 from apps.files.counting import write_counts
 from apps.files.models import DownloadCount, FileEntry
 from apps.operations.tallies import Key, Row, Tally, counting_in_turn
+from apps.tree.models import Node
 
 KEPT_DAYS = 50_000  # of all the dataverses asked for together
 
@@ -48,8 +48,10 @@ class Scope:
         return Counter({key: count for key, count in counts.items() if key[0] in holders})
 
 
-def _published(first_id: int, last_id: int) -> QuerySet[Dataset, Any]:
-    return Dataset.objects.filter(pk__gte=first_id, pk__lte=last_id, released__isnull=False)
+def _published(first_id: int, last_id: int) -> QuerySet[Node]:
+    """The range is named for both tables, or PostgreSQL reads all of one to join them."""
+    nodes = Node.objects.filter(pk__gte=first_id, pk__lte=last_id, dataset__released__isnull=False)
+    return nodes.filter(dataset__pk__gte=first_id, dataset__pk__lte=last_id)
 
 
 def _dataset_rows(first_id: int, last_id: int) -> Iterator[Row]:
@@ -58,7 +60,9 @@ def _dataset_rows(first_id: int, last_id: int) -> Iterator[Row]:
 
 
 def _subject_rows(first_id: int, last_id: int) -> Iterator[Row]:
-    rows = _published(first_id, last_id).values_list("published_at", "parent_id", "released__metadata__subject")
+    rows = _published(first_id, last_id).values_list(
+        "published_at", "parent_id", "dataset__released__metadata__subject"
+    )
     return ((at, (holder, subject), 1) for at, holder, subjects in rows for subject in subjects or ())
 
 
@@ -70,8 +74,9 @@ def _file_rows(first_id: int, last_id: int) -> Iterator[Row]:
         dataset_id__gte=first_id,
         dataset_id__lte=last_id,
     )
-    rows = entries.values_list("file__first_version__released_at", "dataset__parent_id").annotate(Count("pk"))
-    return ((at, (holder, ""), count) for at, holder, count in rows)
+    holders = dict(_published(first_id, last_id).values_list("pk", "parent_id"))
+    rows = entries.values_list("file__first_version__released_at", "dataset_id").annotate(Count("pk"))
+    return ((at, (holders[pk], ""), count) for at, pk, count in rows if pk in holders)
 
 
 PUBLISHED_DATASETS = Tally(_dataset_rows)
