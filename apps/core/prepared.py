@@ -11,8 +11,10 @@ from typing import Any, ParamSpec, TypeVar
 from uuid import UUID
 
 from django.db import DEFAULT_DB_ALIAS, connections
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 from django.db.models import query as orm
+from django.db.models.base import ModelState
+from django.db.models.expressions import Col
 
 from apps.core.kept_plans import KeptPlan
 
@@ -103,14 +105,32 @@ class _Statement:
             else:
                 cursor.execute(self.sql, parameters)
             rows = [list(row[: self.width]) for row in cursor.fetchall()]
-        for row in rows:
-            for at, (converters, expression) in self.converters:
-                for convert in converters:
-                    row[at] = convert(row[at], expression, connection)
+        for at, (converters, expression) in self.converters:
+            keeps_null = isinstance(expression, Col)
+            for convert in converters:
+                for row in rows:
+                    if row[at] is not None or not keeps_null:
+                        row[at] = convert(row[at], expression, connection)
         return [self.shaped(row) for row in rows]
 
     def _for_database(self, value: object) -> Any:
         return value.hex if isinstance(value, UUID) and not self.native_uuids else value
+
+
+class _InstanceMaker:
+    """Stands in for a model's `from_db`, without the defaults, signals and descriptors that no loaded row needs."""
+
+    def __init__(self, model: Any) -> None:
+        if model.__init__ is not Model.__init__ or model.from_db.__func__ is not vars(Model)["from_db"].__func__:
+            raise TypeError(f"{model.__name__} makes its own instances, so its queries cannot be prepared.")
+        self._model = model
+
+    def from_db(self, alias: str, names: Sequence[str], values: Sequence[object]) -> Any:
+        made, state = self._model.__new__(self._model), ModelState()
+        state.adding, state.db = False, alias
+        made._state = state
+        vars(made).update(zip(names, values, strict=True))
+        return made
 
 
 def _shaper(queryset: Any, compiler: Any) -> Callable[[list[Any]], Any]:
@@ -126,9 +146,13 @@ def _shaper(queryset: Any, compiler: Any) -> Callable[[list[Any]], Any]:
     own = slice(info["select_fields"][0], info["select_fields"][-1] + 1)
     names = [column[0].target.attname for column in compiler.select[own]]
     populators = orm.get_related_populators(info, compiler.select, DEFAULT_DB_ALIAS)  # type: ignore[call-arg]
+    maker, nested = _InstanceMaker(info["model"]), [*populators]
+    for populator in nested:
+        populator.model_cls = _InstanceMaker(populator.model_cls)
+        nested += populator.related_populators
 
     def model(row: list[Any]) -> Any:
-        made = info["model"].from_db(DEFAULT_DB_ALIAS, names, row[own])
+        made = maker.from_db(DEFAULT_DB_ALIAS, names, row[own])
         for populator in populators:
             populator.populate(row, made)
         for name, at in annotations:
