@@ -137,8 +137,8 @@ def holding(principal: Principal, permission: Permission, nodes: QuerySet[N]) ->
     if principal.is_superuser:
         return nodes
     inherited = ids_holding(principal, permission, list(Node.objects.filter(pk__in=nodes.values("parent_id"))))
-    granted = _granting(assignments_of(principal), permission & _ceiling(principal)).values("node_id")
-    return nodes.filter(Q(pk__in=granted) | Q(parent__in=inherited, permission_root=False))
+    own = _granting(assignments_of(principal).filter(node=OuterRef("pk")), permission & _ceiling(principal))
+    return nodes.filter(Q(Exists(own)) | Q(parent__in=inherited, permission_root=False))
 
 
 def ids_holding(principal: Principal, permission: Permission, nodes: Sequence[Node]) -> set[int]:

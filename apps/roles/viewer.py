@@ -34,10 +34,6 @@ class Viewer:
 
     principal: Principal
 
-    def granted_at(self, kind: Kind) -> set[int]:
-        """The nodes whose assignments let the principal view unpublished things of this kind."""
-        return {node_id for node_id, bits in self.all_grants() if bits & TO_VIEW[kind]}
-
     @property
     def has_few_grants(self) -> bool:
         return len(self._first_grants) <= FEW_GRANTS

@@ -130,7 +130,7 @@ def _errand_for_a_search(status: Status, most: int) -> _Errand | bool:
     marks = len(backlog.next_marks(most + 1)) if status.has_backlog else 0
     if marks <= most and not pending[most : most + 1].exists():
         outdated = Outdated()
-        outdated.follow_all(list(pending))
+        outdated.follow_all(list(pending.all()))  # a copy, so that `pending` keeps no result
         node_ids, left = outdated.take(most - marks)
         if not left:
             return _Errand(pending) if node_ids or marks else True
