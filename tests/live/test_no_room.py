@@ -1,7 +1,6 @@
 """A server whose home folder, temporary files and log are on a small disk, which another program fills."""
 
 import re
-import signal
 
 import httpx
 import psutil
@@ -90,9 +89,13 @@ def process_ids(site):
     return {child.pid for child in psutil.Process(site.process.pid).children()}
 
 
-@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL])
-def test_a_server_starts_again_on_a_full_disk(site, how):
-    site.stop(how)
+@pytest.mark.parametrize("has_journal", [True, False])
+def test_a_server_starts_again_on_a_full_disk(site, has_journal):
+    site.stop()
+    if not has_journal:  # the last connection to close removes SQLite's -wal and -shm files
+        site.run("shell", "-c", "from django.db import connection as c; c.ensure_connection(); c.close()")
+        assert list(site.home.glob("db.sqlite3-*")) == []
+    site.log_path.write_text("Room for one page of the next log.")
     site.disk.fill()
     site.start()
     site.disk.fill()
