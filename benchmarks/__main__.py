@@ -22,6 +22,7 @@ def arguments():
     add("--postgres", metavar="URL", help="a PostgreSQL user who may create databases; the default is SQLite")
     add("--datasets", type=int, nargs="+", default=[10_000, 100_000], help="the catalogs' sizes (%(default)s)")
     add("--files", type=int, nargs="+", default=[10, 10_000, 100_000], help="the datasets' sizes (%(default)s)")
+    add("--transfers", type=int, default=1000, help="slow transfers at once (%(default)s)")
     add("--mib", type=int, default=1024, help="the large download's size (%(default)s)")
     add("--deposits", type=int, default=500, help="datasets to deposit through HTTP, and then read (%(default)s)")
     add("--seconds", type=int, default=3, help="the length of each round of reads (%(default)s)")

@@ -17,6 +17,7 @@ from benchmarks.sites import (
     settle,
 )
 from benchmarks.timing import Client, Figures
+from benchmarks.transfers import transfers
 from benchmarks.workloads import Dataverse
 from tests.support.ckan import Ckan
 
@@ -151,4 +152,4 @@ def _judge_whole_lists(what, site, paths, verdicts):
     verdicts.at_most(f"growth while sending {reading.result() / 1e6:.0f} MB of {what}", peak - before, 50, "MB")
 
 
-PARTS = {"catalog": catalog, "files": files, "download": download, "limits": limits}
+PARTS = {"catalog": catalog, "files": files, "download": download, "limits": limits, "transfers": transfers}

@@ -1,14 +1,13 @@
 """Holds the docs to the code."""
 
 import re
-import subprocess
-import sys
 
 import pytest
 
 from apps.ckan_api.reference import reference_page
 from apps.core import limits
 from apps.core.site_settings import KNOWN
+from tests.support.readme import run_the_readmes_deposit
 from tests.support.servers import REPOSITORY
 
 PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
@@ -58,11 +57,4 @@ def test_the_readme_lists_every_page():
 
 
 def test_the_readmes_deposit_runs_as_written(live):
-    script = re.search(r"## Deposit a dataset.*?```sh\n(.*?)```", PAGES[0].read_text(), re.DOTALL)[1]
-    script = script.replace("http://127.0.0.1:8080", live.url).replace("./run", f"{sys.executable} -m dataverse_py")
-
-    ran = subprocess.run(["sh", "-ec", script], env=live.environment, cwd=REPOSITORY, capture_output=True, text=True)
-
-    assert ran.returncode == 0, ran.stderr
-    assert "<titl>Tide gauge readings</titl>" in ran.stdout
-    assert '"filename":"tides.csv"' in ran.stdout
+    run_the_readmes_deposit(live)

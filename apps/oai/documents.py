@@ -2,9 +2,9 @@
 
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
-from tempfile import SpooledTemporaryFile
+from itertools import chain
 from urllib.parse import quote
 
 from django.conf import settings
@@ -12,11 +12,11 @@ from django.db import InterfaceError, OperationalError
 from django.utils import timezone
 from lxml import etree
 
+from apps.core.packed import PackedList
 from apps.harvesting.repositories import ListedSet, Record
 from apps.oai.arguments import Arguments
 from apps.oai.formats import Format
 from apps.search.analysis import without_markup
-from exporters.pieces import SMALL_BYTES
 from exporters.xmlwriter import DECLARATION, Document, clean
 
 OAI = "http://www.openarchives.org/OAI/2.0/"
@@ -26,6 +26,7 @@ ROOT = (
 ).encode()
 DUBLIN_CORE = {"oai_dc": f"{OAI}oai_dc/", "dc": "http://purl.org/dc/elements/1.1/"}
 URI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:(?!//)([\w.~:/();,@!$&'*+=-]|%[0-9A-Fa-f]{2})+", re.ASCII)
+PIECES_PACKED = 4
 
 logger = logging.getLogger(__name__)
 
@@ -68,39 +69,43 @@ def set_element(listed: ListedSet) -> etree._Element:
 
 
 class Answer:
-    """What follows the request's echo. It is whole before any of it is sent, so a failure cannot cut a page short."""
+    """What follows the request's echo. It is whole before any of it is sent, so a failure cannot cut a page short.
+
+    It waits in memory, compressed, since a harvest must go on when the disk is full.
+    """
 
     def __init__(self) -> None:
         self.at = timezone.now()
-        self._body = SpooledTemporaryFile(SMALL_BYTES, dir=str(settings.FILE_UPLOAD_TEMP_DIR))  # noqa: SIM115
-
-    @property
-    def size(self) -> int:
-        return self._body.tell()
+        self.size = 0
+        self._parts: list[tuple[int, PackedList[bytes]]] = []  # each with the size that the answer had before it
 
     def add(self, *elements: etree._Element) -> None:
-        self._body.writelines(etree.tostring(one, encoding="unicode").encode() for one in elements)
+        self._add_part(map(_serialized, elements))
 
     def add_record(self, record: Record, wanted: Format) -> bool:
         """False, with nothing added, if its exporter fails."""
-        start = self.size
-        self._body.write(b"<record>")
-        self.add(header(record))
         try:
-            for piece in wanted.metadata(record.dataset) if record.dataset else ():
-                self._body.write(piece)
+            metadata = wanted.metadata(record.dataset) if record.dataset else ()
+            self._add_part(chain([b"<record>", _serialized(header(record))], metadata, [b"</record>"]))
         except (OperationalError, InterfaceError, OSError):
             raise  # no fault of the record's: the harvester must ask for this page again
         except Exception:
             logger.exception("%s cannot be exported as %s, and is left out of harvests.", record.pid, wanted.prefix)
-            self.cut(start)
             return False
-        self._body.write(b"</record>")
         return True
 
     def cut(self, size: int) -> None:
-        self._body.seek(size)
-        self._body.truncate()
+        """Drop what was added since the answer had this size."""
+        while self._parts and self._parts[-1][0] >= size:
+            self.size = self._parts.pop()[0]
+
+    def _add_part(self, pieces: Iterable[bytes]) -> None:
+        part, size = PackedList[bytes](batch_size=PIECES_PACKED), self.size
+        for piece in pieces:
+            part.append(piece)
+            size += len(piece)
+        self._parts.append((self.size, part))
+        self.size = size
 
     def pieces(self, echoed: Arguments, within: str = "") -> Iterator[bytes]:
         """`within` is the verb, and is empty for errors."""
@@ -108,7 +113,10 @@ class Answer:
         opening = element("responseDate", datestamp(self.at)), element("request", base_url(), **shown)
         yield DECLARATION + ROOT + b"".join(map(etree.tostring, opening))
         yield f"<{within}>".encode() if within else b""
-        with self._body as body:
-            body.seek(0)
-            yield from iter(lambda: body.read(SMALL_BYTES), b"")
+        for _, part in self._parts:
+            yield from part
         yield (f"</{within}>".encode() if within else b"") + b"</OAI-PMH>"
+
+
+def _serialized(made: etree._Element) -> bytes:
+    return etree.tostring(made, encoding="unicode").encode()

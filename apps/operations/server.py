@@ -17,6 +17,7 @@ from apps.core.errors import Unavailable
 from apps.operations.serving.worker import LOADS, WebWorker
 from apps.operations.supervision import Master, MasterWithWorker
 
+GARBAGE_THRESHOLD = 20_000  # new objects between collections; the usual 700 are less than one request makes
 MALLOC_OPTIONS = {-8: 1, -3: 2**21, -1: 2**22}  # M_ARENA_MAX, M_MMAP_THRESHOLD and M_TRIM_THRESHOLD
 
 
@@ -74,4 +75,5 @@ class Server(BaseApplication):
         get_resolver().check()
         connections.close_all()
         gc.freeze()
+        gc.set_threshold(GARBAGE_THRESHOLD)
         return application

@@ -1,0 +1,1 @@
+from tests.permissions.test_routes import world  # noqa: F401
