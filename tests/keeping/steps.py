@@ -33,15 +33,17 @@ def stored_in(folder):
     return {path.read_bytes(): path for path in (folder / "files").rglob("*") if path.is_file()}
 
 
-def table_count(site):
-    if url := site.environment["DATABASE_URL"]:
-        database, query = psycopg2.connect(url), "SELECT count(*) FROM pg_tables WHERE schemaname = 'public'"
-    else:
-        database, query = sqlite3.connect(site.home / "db.sqlite3"), "SELECT count(*) FROM sqlite_master"
-    with closing(database):
+def run_sql(site, query):
+    url = site.environment["DATABASE_URL"]
+    with closing(psycopg2.connect(url) if url else sqlite3.connect(site.home / "db.sqlite3")) as database, database:
         cursor = database.cursor()
         cursor.execute(query)
-        return cursor.fetchone()[0]
+        return cursor.fetchall()
+
+
+def table_count(site):
+    tables = "pg_tables WHERE schemaname = 'public'" if site.environment["DATABASE_URL"] else "sqlite_master"
+    return run_sql(site, f"SELECT count(*) FROM {tables}")[0][0]
 
 
 @contextmanager
