@@ -5,11 +5,14 @@ from dataclasses import replace
 from uuid import UUID
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
+from apps.core.batches import long_job
 from apps.core.errors import InvalidFields, Refused
 from apps.core.events import Verb, record_event
 from apps.core.principal import Principal, require_superuser
+from apps.datasets.drafts import lock_dataset
 from apps.datasets.models import Dataset, Standing
 from apps.datasets.services.moving import move_dataset
 from apps.dataverses.aliases import is_taken
@@ -24,6 +27,8 @@ from apps.roles.permissions import Permission
 from apps.roles.rule import require
 from apps.tree.locking import lock_assignees, locked
 
+MOVES_AT_ONCE = 20
+
 
 @transaction.atomic
 def create_organization(
@@ -32,6 +37,9 @@ def create_organization(
     """A published dataverse in the root, whose creator is an admin. The datasets move into it."""
     root, name = find_dataverse(":root"), profile.name or ""
     require(principal, Permission.ADD_DATAVERSE, on=root)
+    lock_assignees()
+    for dataset in sorted(datasets, key=lambda dataset: dataset.pk):  # before the root's row, as a move locks them
+        lock_dataset(dataset)
     _check(profile, uuid=uuid)
     details = DataverseDetails(alias=name, name=profile.title or name, contacts=[])
     organization = publish_dataverse(principal, create_dataverse(principal, root, details))
@@ -92,17 +100,18 @@ def trash_organization(principal: Principal, organization: Dataverse) -> Dataver
     return organization
 
 
-@transaction.atomic
 def purge_organization(principal: Principal, organization: Dataverse) -> None:
-    """Its datasets move to the root."""
+    """Its datasets move to the root, in batches. After a kill, a repeat moves the rest."""
     require_superuser(principal)
-    lock_assignees()
-    organization, root = locked(organization), find_dataverse(":root")
-    if Dataverse.objects.filter(parent=organization).exists():
-        raise Refused("Organization cannot be purged while it still holds other dataverses")
-    for dataset in Dataset.objects.filter(parent=organization).order_by("pk"):
-        move_dataset(principal, dataset, root, force=True)
-    delete_dataverse(principal, organization)
+    held = Dataset.objects.filter(parent=organization).order_by("pk")
+    with long_job() as job:
+        while held[MOVES_AT_ONCE:].exists():
+            with job.batch():
+                _move_to_root(principal, organization, held[:MOVES_AT_ONCE])
+        with job.batch():
+            _move_to_root(principal, organization, held)
+            _move_to_root(principal, organization, held)  # what arrived before the organization was locked
+            delete_dataverse(principal, organization)
 
 
 @transaction.atomic
@@ -111,6 +120,16 @@ def own_dataset(principal: Principal, organization: Dataverse, dataset: Dataset,
     require(principal, Permission.ADD_DATASET, on=organization)
     if (dataset.parent_id == organization.pk) != inside:
         move_dataset(principal, dataset, organization if inside else find_dataverse(":root"))
+
+
+def _move_to_root(principal: Principal, organization: Dataverse, held: QuerySet[Dataset]) -> None:
+    lock_assignees()
+    ids = [dataset.pk for dataset in held.select_for_update(of=["self"], no_key=True)]  # before any dataverse's row
+    organization, root = locked(organization), find_dataverse(":root")
+    if Dataverse.objects.filter(parent=organization).exists():
+        raise Refused("Organization cannot be purged while it still holds other dataverses")
+    for dataset in Dataset.objects.filter(pk__in=ids, parent=organization).order_by("pk"):
+        move_dataset(principal, dataset, root, force=True)
 
 
 def _check(profile: Profile, *, held_name: str | None = None, uuid: UUID | None = None) -> None:

@@ -23,6 +23,7 @@ def finches(admin):
 
 @pytest.fixture
 def saved(admin, showcase, finches):
+    assert ids(admin, "finches") == finches  # or the run's first batches would be those of the index
     return save_search(admin, showcase, "finches")
 
 
