@@ -145,7 +145,9 @@ def commit_dataset(run: Run, host: Dataverse, prepared: Prepared) -> None:
             if row.state == State.DEACCESSIONED and before.get(row.number) != row.state:
                 record_event(principal, Verb.DEACCESSIONED, dataset, version=row.number, reason=row.deaccession_reason)
         if (released := dataset.released) and copy.public_digest != plan.public_digest:
-            record_event(principal, Verb.PUBLISHED, dataset, version=released.number, version_id=released.pk)
+            record_event(
+                principal, Verb.PUBLISHED, dataset, version=released.number, version_id=released.pk, imported=True
+            )
         record_event(principal, Verb.REINDEXED, dataset)
     copy.source_digest, copy.public_digest, copy.local_digest = plan.digest, plan.public_digest, local_digest(dataset)
     copy.numbers = [row.number for row in versions]
