@@ -32,12 +32,17 @@ class EventFeed:
 
     def read_new(self) -> list[Change] | None:
         """The events since the last call. None says that anything may have changed, as on the first call."""
-        if self._last is None:
-            return self._start()
+        changes = self._read_after(self._last) if self._last else None
+        if changes is None:
+            self._start()
+        return changes
+
+    def _read_after(self, last: Change) -> list[Change] | None:
         self._gaps = {pk: since for pk, since in self._gaps.items() if time.monotonic() - since < GAP_SECONDS}
-        last, *new = _changes(Event.objects.filter(pk__gte=self._last.id).order_by("pk")[:MOST_EVENTS]) or [None]
-        if last != self._last or (new and new[-1].id - last.id >= MOST_EVENTS - 1):
-            return self._start()  # the database has been exchanged, or much has happened
+        found = _changes(Event.objects.filter(pk__gte=last.id).order_by("pk")[:MOST_EVENTS])
+        if found[:1] != [last] or found[-1].id - last.id >= MOST_EVENTS - 1:
+            return None  # the database has been exchanged, or much has happened
+        new = found[1:]
         late = _changes(Event.objects.filter(pk__in=among([*self._gaps]))) if self._gaps else []
         for change in late:
             del self._gaps[change.id]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 from django.urls import ResolverMatch, URLPattern, URLResolver
 from django.urls.resolvers import RoutePattern
@@ -16,7 +17,7 @@ class FirstWordResolver(URLResolver):
         super().__init__(RoutePattern(prefix), routes)
         self._prefix, self._routes = prefix, routes
 
-    def resolve(self, path: str) -> ResolverMatch:
+    def resolve(self, path: Any) -> ResolverMatch:
         word = path.removeprefix(self._prefix).partition("/")[0]
         return (self._by_word.get(word) or self._by_word[None]).resolve(path)
 

@@ -4,7 +4,7 @@ A folder has no row of its own. In the index `entry_tree` all that lies in one i
 found by jumping from the start of one run to the start of the next.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 from django.db import connection
@@ -102,7 +102,7 @@ def _histories_in(dataset_id: int, version_id: int) -> QuerySet[FileEntry]:
 
 
 def _judge(
-    gate: FileGate, version: DatasetVersion, shown: list[FileEntry], histories: dict[int, FileHistory]
+    gate: FileGate, version: DatasetVersion, shown: Sequence[FileEntry], histories: dict[int, FileHistory]
 ) -> list[ListedFile]:
     return [
         ListedFile(entry, entry.restricted if version.is_draft else gate.is_restricted(one), gate.may_download(one))

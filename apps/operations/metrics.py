@@ -48,7 +48,7 @@ class Scope:
         return Counter({key: count for key, count in counts.items() if key[0] in holders})
 
 
-def _published(first_id: int, last_id: int) -> QuerySet[Node]:
+def _published(first_id: int, last_id: int) -> QuerySet[Any]:
     """The range is named for both tables, or PostgreSQL reads all of one to join them."""
     nodes = Node.objects.filter(pk__gte=first_id, pk__lte=last_id, dataset__released__isnull=False)
     return nodes.filter(dataset__pk__gte=first_id, dataset__pk__lte=last_id)

@@ -14,7 +14,6 @@ from threading import Lock
 
 from apps.core.errors import Unavailable
 from apps.core.event_feed import EventFeed
-from apps.core.site_cache import site_revision
 from apps.datasets.models import Dataset
 
 BLOCK_IDS = 4096
@@ -62,7 +61,7 @@ class Tally:
         self._read_rows, self._feed, self._lock = read_rows, EventFeed(), Lock()
         self._blocks: dict[int, _Block] = {}  # by their first ids
         self._totals = Counter[Key]()
-        self._revision: str | None = None  # the site's, since loading a metadata block can rewrite every dataset
+        self._is_whole = False
 
     def count(self, since: datetime | None, before: datetime | None) -> Counter[Key]:
         blocks, totals = self._current()
@@ -87,9 +86,9 @@ class Tally:
         The events are read before the rows, so a change in between has its block counted once more next time.
         """
         with counting_in_turn(self._lock):
-            known, self._revision = self._revision, None  # if a query fails from here on, the next call starts afresh
-            revision, changes = site_revision(), self._feed.read_new()
-            if changes is None or revision != known:
+            was_whole, self._is_whole = self._is_whole, False  # if a query fails, the next call starts afresh
+            changes = self._feed.read_new()
+            if changes is None or not was_whole:
                 self._blocks, self._totals, outdated = {}, Counter(), set(_blocks_in_use())
             else:
                 outdated = {_first_id(change.subject_id) for change in changes if change.subject_type == "dataset"}
@@ -98,7 +97,7 @@ class Tally:
                     self._totals.subtract(self._blocks[first_id].totals)
                 self._blocks[first_id] = _Block(self._read_rows(first_id, first_id + BLOCK_IDS - 1))
                 self._totals.update(self._blocks[first_id].totals)
-            self._revision = revision
+            self._is_whole = True
             return dict(self._blocks), +self._totals
 
 

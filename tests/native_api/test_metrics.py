@@ -120,7 +120,9 @@ def test_a_count_reads_only_the_datasets_that_have_changed(admin, guest, site, m
     assert reads("") > 9
     assert [reads(""), reads("?parentAlias=lab"), reads("/toMonth/2019-12")] == [0, 0, 0]
     admin.publish(admin.create_dataset())
-    assert reads("") == 3
+    assert reads("") == 4  # one block: its datasets, its subjects, and two for its files
+    admin.set_setting(":InstallationName", "Harbour")
+    assert reads("") == 0
 
 
 def test_a_caller_does_not_wait_long_for_another_ones_count(guest, monkeypatch):

@@ -15,6 +15,7 @@ from apps.community.reuses import is_reused, reuses_of_dataset
 from apps.community.topics.repositories import topics_of
 from apps.core import pages
 from apps.core.errors import Invalid, quoted
+from apps.core.site_cache import site_revision
 from apps.datasets.citations import cite
 from apps.datasets.exports import embedded_json_ld
 from apps.datasets.licensing import all_licenses
@@ -75,6 +76,7 @@ class Surroundings:
 
 @page()
 def dataset(request: PageRequest) -> HttpResponse:
+    site_revision()  # before the dataset, or its old state could be cached under a newer revision
     access = named_dataset(request)
     found = access.dataset
     if version_reference(request) == DRAFT and found.draft is None and access.sees_drafts:
