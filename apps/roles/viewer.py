@@ -35,6 +35,16 @@ class Viewer:
     principal: Principal
 
     @property
+    def may_see_unpublished(self) -> bool:
+        """False only if the principal may view nothing that is unpublished, anywhere."""
+        viewing = int(reduce(or_, TO_VIEW.values()))
+        return (
+            self.principal.is_superuser
+            or not self.has_few_grants
+            or any(bits & viewing for _, bits in self._first_grants)
+        )
+
+    @property
     def has_few_grants(self) -> bool:
         return len(self._first_grants) <= FEW_GRANTS
 

@@ -48,7 +48,8 @@ class Results:
 
 def run_search(principal: Principal, search: Search) -> Results:
     """Counts and facets come from the index, under the same filter. Each hit is checked against the database."""
-    complete, viewer = catch_up(), Viewer(principal)
+    viewer = Viewer(principal)
+    complete = catch_up(drafts=viewer.may_see_unpublished)
     request = _request(search, read_lag().moved if search.subtrees and not complete else ())
     visible = visible_to(viewer, [request.query, *request.filters], complete)
     found = current_engine().search(replace(request, filters=[visible, *request.filters]))

@@ -8,26 +8,25 @@ import logging
 import secrets
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 
-from django.db import DatabaseError, connection, transaction
-from django.db.models import QuerySet
+from django.db import DatabaseError, OperationalError, connection, transaction
 
 from apps.core.disk import has_room
 from apps.core.errors import Unavailable
 from apps.core.events import Verb
 from apps.core.exclusion import one_at_a_time
 from apps.core.models import Event
-from apps.core.running_jobs import is_long_job_running
 from apps.search import backlog, fields
 from apps.search.documents import build
 from apps.search.engines import current_engine
 from apps.search.engines.interface import Document, Engine, Request
+from apps.search.errands import Errand, errand_to_rebuild, errand_to_update
 from apps.search.models import Box, IndexState, StaleNode
 from apps.search.numbering import both_numbers
 from apps.search.queries import AnyOf, Bool
 from apps.search.staleness import Outdated
+from apps.search.write_lock import commit_mark, waiting_at_most
 from apps.tree.models import Node
 
 logger = logging.getLogger(__name__)
@@ -36,9 +35,10 @@ logger = logging.getLogger(__name__)
 FORMAT = 3
 SEARCH_BATCH, BACKGROUND_BATCH = 250, 1000
 CHECKPOINT_NUMBER = 0  # no node's
-# How long a search waits for another process to index a recent change, and for a short write to commit. The worker
-# does both right after every publication, so with no patience at all a script would often miss its dataset.
+# How long a search waits in all for other processes to index a recent change, and how long for any one write to commit.
+# The worker does both right after every change, so with no patience at all a script would often miss its dataset.
 BATCH_PATIENCE_SECONDS, WRITE_PATIENCE_SECONDS = 2.0, 0.3
+PATIENCE_FOR_PUBLICATIONS = 3  # times as long
 
 STATUS = """
     SELECT (SELECT checkpoint FROM search_indexstate),
@@ -72,21 +72,25 @@ def index_status() -> Status:
         missed = checkpoints  # a batch may have come between the two reads
 
 
-def catch_up(most: int = SEARCH_BATCH) -> bool:
+def catch_up(most: int = SEARCH_BATCH, *, drafts: bool = True) -> bool:
     """For a search: runs one batch if that can be done at once, and returns whether the index is then complete.
 
     It leaves the work to the worker if there is much of it, a long job is running, the disk is full or a write keeps
-    the database busy. Ahead of a large change it still indexes new publications.
+    the database busy. Ahead of a large change or a long job it still indexes new publications. A search that finds
+    only what is published passes `drafts=False`, and then need not follow the work on unreleased datasets.
     """
     global _given_up_on
     status = index_status()
     if status.is_current:
         return True
-    errand = _errand_for_a_search(status, most)
+    if status.in_step:
+        errand = errand_to_update(status.newest_event, most, has_backlog=status.has_backlog, drafts=drafts)
+    else:
+        errand = errand_to_rebuild(most)
     if isinstance(errand, bool):
         return errand
     try:
-        return has_room() and _run_batch_soon(errand, most, status, patient=status.newest_event != _given_up_on)
+        return has_room() and _run_batch_soon(errand, most, patient=status.newest_event != _given_up_on)
     except (DatabaseError, OSError, Unavailable) as error:
         if status.newest_event != _given_up_on:
             logger.info("A search leaves indexing to the worker: %s", error)
@@ -112,63 +116,27 @@ def catch_up_fully() -> Iterator[int]:
         yield StaleNode.objects.filter(kind__lt=backlog.MOVED).count()
 
 
-@dataclass(frozen=True)
-class _Errand:
-    """The batch that a search may run."""
-
-    awaited: QuerySet[Event]  # it need not run once another process has followed these
-    only_publications: bool = False
-
-
-def _errand_for_a_search(status: Status, most: int) -> _Errand | bool:
-    """Only reads. Where a search is to run no batch, it returns whether the index is complete."""
-    pending = Event.objects.filter(pending=True, pk__lte=status.newest_event)
-    if not status.in_step:
-        return not Node.objects.all()[most + 1 : most + 2].exists() and _Errand(pending)
-    if is_long_job_running():
-        return False
-    marks = len(backlog.next_marks(most + 1)) if status.has_backlog else 0
-    if marks <= most and not pending[most : most + 1].exists():
-        outdated = Outdated()
-        outdated.follow_all(list(pending.all()))  # a copy, so that `pending` keeps no result
-        node_ids, left = outdated.take(most - marks)
-        if not left:
-            return _Errand(pending) if node_ids or marks else True
-    publications = pending.filter(verb=Verb.PUBLISHED)
-    return publications.exists() and _Errand(publications, only_publications=True)
-
-
-def _run_batch_soon(errand: _Errand, most: int, status: Status, *, patient: bool) -> bool:
+def _run_batch_soon(errand: Errand, most: int, *, patient: bool) -> bool:
     """Raises Unavailable, or the database's own error, when it runs out of patience."""
-    until = time.monotonic() + BATCH_PATIENCE_SECONDS * patient
-    with _write_patience(WRITE_PATIENCE_SECONDS * patient):
+    patience = patient * (PATIENCE_FOR_PUBLICATIONS if errand.is_urgent else 1)
+    until = time.monotonic() + BATCH_PATIENCE_SECONDS * patience
+    with waiting_at_most(WRITE_PATIENCE_SECONDS * patience):
         while True:
-            with transaction.atomic():  # fails while a long write holds up this batch, or that of another process
-                pass
-            with one_at_a_time("index", wait=False) as taken:
-                if taken:
-                    return _run_batch(current_engine(), most, only_publications=errand.only_publications)
+            mark = commit_mark()
+            try:
+                with transaction.atomic():  # fails while a long write holds up this batch, or another process's
+                    pass
+                with one_at_a_time("index", wait=False) as taken:
+                    if taken:
+                        return _run_batch(current_engine(), most, only_publications=errand.only_publications)
+            except OperationalError:
+                if commit_mark() == mark:  # or else short writes are taking turns, and SQLite keeps no queue
+                    raise
             if time.monotonic() >= until:
-                raise Unavailable("Another process is indexing.")
+                raise Unavailable("Other processes are writing.")
             time.sleep(0.01)
-            if status.in_step and not errand.awaited.exists():
+            if errand.is_done:
                 return not (errand.only_publications or index_status().has_backlog)
-
-
-@contextmanager
-def _write_patience(seconds: float) -> Iterator[None]:
-    """Limits the wait for SQLite's write lock. On PostgreSQL, no other writer locks the rows that a batch writes."""
-    if connection.vendor != "sqlite":
-        yield
-        return
-    connection.ensure_connection()
-    database = connection.connection
-    (usual,) = database.execute("PRAGMA busy_timeout").fetchone()
-    database.execute(f"PRAGMA busy_timeout = {int(seconds * 1000)}")
-    try:
-        yield
-    finally:
-        database.execute(f"PRAGMA busy_timeout = {usual}")
 
 
 def _run_batch(engine: Engine, most: int, *, only_publications: bool = False) -> bool:

@@ -97,7 +97,9 @@ def files(version):
 @pytest.mark.parametrize(("seed", "batch"), [(1, 250), (2, 250), (3, 3), (4, 3)])
 def test_search_agrees_with_the_database(admin, monkeypatch, seed, batch):
     monkeypatch.setattr(indexing, "BACKGROUND_BATCH", batch)
-    monkeypatch.setattr(finding, "catch_up", lambda: indexing.catch_up(batch) or indexing.index_next_batch())
+    monkeypatch.setattr(
+        finding, "catch_up", lambda drafts: indexing.catch_up(batch, drafts=drafts) or indexing.index_next_batch()
+    )
     site = Site(admin, seed)
     for _ in range(STEPS):
         site.step()

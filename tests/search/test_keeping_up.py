@@ -26,7 +26,7 @@ BATCH = 4
 @pytest.fixture
 def small_batches(monkeypatch):
     """The worker gets through one small batch before each search."""
-    monkeypatch.setattr(finding, "catch_up", indexing.index_next_batch)
+    monkeypatch.setattr(finding, "catch_up", lambda drafts: indexing.index_next_batch())
     monkeypatch.setattr(indexing, "BACKGROUND_BATCH", BATCH)
 
 

@@ -3,6 +3,7 @@
 import threading
 import time
 from contextlib import contextmanager
+from functools import partial
 
 import pytest
 from django.db import connection
@@ -32,7 +33,7 @@ NOTICE = "The index is catching up"
 @pytest.fixture(autouse=True)
 def small_batches(monkeypatch):
     for module in (finding, health):
-        monkeypatch.setattr(module, "catch_up", lambda: indexing.catch_up(BATCH))
+        monkeypatch.setattr(module, "catch_up", partial(indexing.catch_up, BATCH))
     monkeypatch.setattr(indexing, "BACKGROUND_BATCH", BATCH)
     monkeypatch.setattr(backlog, "MARKS_PER_BATCH", BATCH)
     monkeypatch.setattr(indexing, "_given_up_on", None)
@@ -100,7 +101,7 @@ def failing_writes(monkeypatch):
         yield
 
 
-@pytest.mark.parametrize("obstacle", [full_disk, a_long_job, a_stuck_indexer, failing_writes])
+@pytest.mark.parametrize("obstacle", [full_disk, a_stuck_indexer, failing_writes])
 def test_a_search_that_cannot_index_answers_as_the_index_is(admin, guest, monkeypatch, obstacle):
     old = published(admin, title="Old")
     index_all()
@@ -110,6 +111,26 @@ def test_a_search_that_cannot_index_answers_as_the_index_is(admin, guest, monkey
         page = guest.get(str(guest.base_url.join("/")))
         assert (page.status_code, NOTICE in page.text, "Old" in page.text) == (200, True, True)
     assert (ids(guest), counted(guest)) == ([old, new], (2, False))
+
+
+def test_during_a_long_job_a_search_indexes_only_publications(admin, monkeypatch):
+    index_all()
+    admin.create_dataset()
+    with a_long_job(monkeypatch):
+        assert counted(admin) == (0, True)
+        dataset = published(admin)
+        assert (ids(admin), counted(admin)) == ([dataset], (1, True))
+    assert counted(admin) == (2, False)
+
+
+def test_a_guests_search_leaves_drafts_to_others_but_follows_a_withdrawal(admin, guest):
+    dataset = published(admin)
+    index_all()
+    before = IndexState.objects.get().checkpoint
+    admin.create_dataset()
+    assert (counted(guest), IndexState.objects.get().checkpoint) == ((1, False), before)
+    deaccession(admin, dataset)
+    assert counted(guest) == (0, False)
 
 
 @pytest.mark.parametrize("layout", ["2", "3"])
