@@ -2,7 +2,7 @@
 
 from benchmarks.measuring import ROUNDS, print_figures
 from benchmarks.sites import floor_beside, megabytes, scratch_site, seed, settle
-from benchmarks.timing import under_load
+from benchmarks.timing import Client, under_load
 
 MOST_A_SECOND = 1000  # that a round has datasets for
 SHARE = 15
@@ -17,6 +17,8 @@ def crawl(options, folder, verdicts):
         settle(site.launch())
         rounds = {"first visit": [], "floor": []}
         with floor_beside(site, folder / "floor") as floor:
+            Client(site.url).drain("/about")  # so that both are up
+            Client(floor.url).drain("/floor")
             for start in range(0, each * (ROUNDS + 1), each):  # the first warms up
                 paths = [f"/dataset.xhtml?persistentId=doi:10.5072/FK2/B{n}" for n in range(start, start + each)]
                 rounds["first visit"].append(under_load(site.url, paths, options.seconds))
