@@ -68,13 +68,16 @@ def _draw_on_reserve(wanted: int, *, leave: int) -> None:
     folder = _database_folder()
     if (lacking := wanted - free_bytes(folder)) <= 0:
         return
-    spare = [piece for piece in _pieces()[leave:] if piece.exists()]
-    # Counted beforehand, for some file systems are slow to report what was freed.
-    if given := spare[::-1][: -(-lacking // PIECE_BYTES)]:
-        logger.warning("The disk is full, so %d MiB of its reserve are given up.", len(given))
-        for piece in given:
-            with suppress(OSError):
+    # By the pieces' own sizes: a kill can leave one short, and some file systems are slow to report what was freed.
+    freed = 0
+    for piece in reversed(_pieces()[leave:]):
+        if freed < lacking:
+            with suppress(OSError):  # it was given up before
+                size = piece.stat().st_size
                 piece.unlink()
+                freed += size
+    if freed:
+        logger.warning("The disk is full, so %d bytes of its reserve were given up.", freed)
 
 
 def _pieces() -> list[Path]:
