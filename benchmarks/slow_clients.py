@@ -72,7 +72,9 @@ async def main(url, token, count, file, zipped, upload):
         path = (file, zipped, upload)[number % 3]
         tasks.append(asyncio.create_task(link.upload(path, number) if path is upload else link.download(path)))
         await asyncio.sleep(1 / BEGUN_A_SECOND)
-    await asyncio.sleep(2)
+    deadline = time.monotonic() + 20
+    while min(link.moved for link in links) <= 4 * LINK_BUFFER and time.monotonic() < deadline:
+        await asyncio.sleep(0.1)
     began, before = time.monotonic(), [link.moved for link in links]
     print("begun", flush=True)
     await asyncio.to_thread(sys.stdin.readline)

@@ -30,7 +30,8 @@ def admit_transfer(request: HttpRequest, response: HttpResponseBase) -> None:
     """If the response is long and the server has no room for another such, close it and raise Busy."""
     if not response.streaming or request.method == "HEAD" or ADMIT not in request.META:
         return
-    if int(response.get("Content-Length", SHORT_ANSWER_BYTES + 1)) > SHORT_ANSWER_BYTES and not request.META[ADMIT]():
+    length = response.get("Content-Length")
+    if (length is None or int(length) > SHORT_ANSWER_BYTES) and not request.META[ADMIT]():
         response.close()
         raise busy()
 

@@ -1,12 +1,14 @@
 """Reads a multipart upload. Files go to disk as they arrive, and none is held in memory."""
 
 import re
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from django.core.files.uploadhandler import FileUploadHandler
+from django.http import HttpRequest
 from django.http.multipartparser import MultiPartParser
 from django.utils.datastructures import MultiValueDict
 from rest_framework.request import Request
@@ -20,6 +22,7 @@ from apps.native_api.protocol.bodies import declared_length, read_json
 
 # Django would decode fields leniently, and garble what is not UTF-8. This encoding hands the bytes over intact.
 RAW = "latin-1"
+SLOW_SECONDS, SLOW_PIECE_BYTES = 0.2, 2**14
 
 Parts = MultiValueDict[str, Any]
 
@@ -55,7 +58,7 @@ def read_form(request: Request, *, large: Callable[[str], bool]) -> Iterator[tup
         raise TooLarge(f"A file may be at most {MAX_UPLOAD_BYTES():,} bytes ({MAX_UPLOAD_BYTES.name}).")
     require_room_for_body(declared_length(request))
     with ExitStack() as cleanup:
-        raw, files = _Parser(request.META, request._request, [_Stager(cleanup, large)], RAW).parse()
+        raw, files = _Parser(request.META, _PacedInput(request._request), [_Stager(cleanup, large)], RAW).parse()
         fields: Parts = MultiValueDict()
         for raw_name, values in raw.lists():
             name = decode_text(raw_name.encode(RAW), what="A part's name")
@@ -83,8 +86,22 @@ class _Parser(MultiPartParser):
         return re.split(r"[/\\]", file_name.encode(RAW).decode(errors="replace"))[-1] or None
 
 
+class _PacedInput:
+    """The parser keeps several copies of its last piece while it waits for the next, so a slow client's are small."""
+
+    def __init__(self, request: HttpRequest) -> None:
+        self._request, self._slow_until = request, 0.0
+
+    def read(self, size: int = -1, /) -> bytes:
+        began = time.monotonic()
+        piece = self._request.read(min(size, SLOW_PIECE_BYTES) if began < self._slow_until else size)
+        if (ended := time.monotonic()) - began > SLOW_SECONDS:
+            self._slow_until = ended + SLOW_SECONDS
+        return piece
+
+
 class _Stager(FileUploadHandler):
-    chunk_size = 2**16  # a slow upload holds a few of these
+    chunk_size = 2**16
 
     def __init__(self, cleanup: ExitStack, large: Callable[[str], bool]) -> None:
         super().__init__()

@@ -120,7 +120,7 @@ class Answer:
         if all(name != "Connection" for name, _ in headers):
             # What is unread of a body would be taken for the next request.
             headers.append(("Connection", "keep-alive" if self._protocol.their_state is h11.DONE else "close"))
-        encoded = [(name, value.strip().encode("latin-1")) for name, value in headers]
+        encoded = [(name.encode(), value.strip().encode("latin-1")) for name, value in headers]
         self._queue(h11.Response(status_code=int(self._status[:3]), reason=self._status[4:], headers=encoded))
 
     def _queue_whole(self, content: bytes | None) -> None:

@@ -66,7 +66,8 @@ class Body:
         if 0 <= size <= PIECE_BYTES or self.is_settled:
             return self._take(size)
         # What a slow client has sent of a long text waits on disk.
-        with reporting_full_disk(), SpooledTemporaryFile(4 * PIECE_BYTES, dir=settings.FILE_UPLOAD_TEMP_DIR) as spool:
+        folder = str(settings.FILE_UPLOAD_TEMP_DIR)
+        with reporting_full_disk(), SpooledTemporaryFile(4 * PIECE_BYTES, dir=folder) as spool:
             while piece := self._take(PIECE_BYTES if size < 0 else min(PIECE_BYTES, size - spool.tell())):
                 require_room_for_body(spool.tell())
                 spool.write(piece)

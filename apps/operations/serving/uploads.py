@@ -6,6 +6,8 @@ from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from threading import Thread
 
+from django.db import connections
+
 from apps.core.transfers import releasing_slot_by
 from apps.operations.serving.bodies import Body
 from apps.operations.serving.slots import Slots, Work, attach, detach
@@ -46,7 +48,7 @@ class Upload:
 
     def _take_slot(self) -> None:
         if not self._has_slot:
-            detach().close()
+            connections.close_all()
             attach(asyncio.run_coroutine_threadsafe(self._slots.take(Work.UPLOAD), self._loop).result())
             self._has_slot = True
 
@@ -56,4 +58,4 @@ class Upload:
             with suppress(RuntimeError):  # the worker has stopped
                 self._loop.call_soon_threadsafe(self._slots.give_back, Work.UPLOAD, detach())
         else:  # a view that refuses a body midway may open a connection of its own for that
-            detach().close()
+            connections.close_all()

@@ -11,7 +11,8 @@ import threading
 import time
 from collections.abc import Coroutine
 from contextlib import suppress
-from typing import Any
+from typing import Any, cast
+from wsgiref.types import WSGIApplication
 
 from django.conf import settings
 from django.db import Error as DatabaseError
@@ -43,11 +44,11 @@ class WebWorker(Worker):
         asyncio.run(self._serve())
 
     async def _serve(self) -> None:
-        loop, listener = asyncio.get_running_loop(), self.sockets[0].sock
+        loop, listener = asyncio.get_running_loop(), self.sockets[0]
         # A transfer has a socket and a file, and as much again is left for the other connections.
         self._quarter = max(_allow_most_files() - OWN_FILES, 40) // 4
         transfers = Transfers(LOADS, self.age, settings.TRANSFER_LIMIT, self._quarter)
-        self._site = Site(self.wsgi, import_string(settings.READ_ONLY_REQUEST), transfers)
+        self._site = Site(cast(WSGIApplication, self.wsgi), import_string(settings.READ_ONLY_REQUEST), transfers)
         self._open: set[asyncio.Task[None]] = set()
         self._told_to_stop = asyncio.Event()
         self._deadline = float("inf")
