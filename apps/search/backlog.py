@@ -42,8 +42,11 @@ def next_marks(most: int) -> dict[int, int]:
     return dict(StaleNode.objects.order_by("kind", "-pk").values_list("pk", "node_id")[:most])
 
 
-def has_more_marks_than(count: int) -> bool:
-    return StaleNode.objects.all()[count : count + 1].exists()
+def count_marks(most: int) -> int:
+    """Stops counting at `most`."""
+    with connection.cursor() as cursor:  # raw, because every search pays for it while there is a backlog
+        cursor.execute("SELECT COUNT(*) FROM (SELECT 1 FROM search_stalenode LIMIT %s) AS counted", [most])
+        return int(cursor.fetchone()[0])
 
 
 def _in_batches(node_ids: Iterable[int]) -> Iterator[list[int]]:

@@ -21,7 +21,7 @@ from apps.search import backlog, fields
 from apps.search.documents import build
 from apps.search.engines import current_engine
 from apps.search.engines.interface import Document, Engine, Request
-from apps.search.errands import Errand, errand_to_rebuild, errand_to_update
+from apps.search.errands import SEARCH_BATCH, Errand, errand_to_rebuild, errand_to_update
 from apps.search.models import Box, IndexState, StaleNode
 from apps.search.numbering import both_numbers
 from apps.search.queries import AnyOf, Bool
@@ -33,7 +33,7 @@ logger = logging.getLogger(__name__)
 
 # Raise it whenever documents or tokens change: an index of another format then rebuilds by itself.
 FORMAT = 3
-SEARCH_BATCH, BACKGROUND_BATCH = 250, 1000
+BACKGROUND_BATCH = 1000
 CHECKPOINT_NUMBER = 0  # no node's
 # How long a search waits in all for other processes to index a recent change, and how long for any one write to commit.
 # The worker does both right after every change, so with no patience at all a script would often miss its dataset.
@@ -53,6 +53,7 @@ class Status:
     in_step: bool  # the index is this database's, as it last left it
     newest_event: int  # of those that are pending, or 0
     has_backlog: bool
+    checkpoint: str
 
     @property
     def is_current(self) -> bool:
@@ -68,7 +69,7 @@ def index_status() -> Status:
         checkpoints = (checkpoint or "").split()
         in_step = _holds(current_engine(), *checkpoints)
         if in_step or checkpoints == missed:
-            return Status(in_step, newest_event or 0, bool(has_backlog))
+            return Status(in_step, newest_event or 0, bool(has_backlog), checkpoint or "")
         missed = checkpoints  # a batch may have come between the two reads
 
 
@@ -84,7 +85,7 @@ def catch_up(most: int = SEARCH_BATCH, *, drafts: bool = True) -> bool:
     if status.is_current:
         return True
     if status.in_step:
-        errand = errand_to_update(status.newest_event, most, has_backlog=status.has_backlog, drafts=drafts)
+        errand = errand_to_update(status.checkpoint, most, has_backlog=status.has_backlog, drafts=drafts)
     else:
         errand = errand_to_rebuild(most)
     if isinstance(errand, bool):
@@ -156,7 +157,7 @@ def _run_batch(engine: Engine, most: int, *, only_publications: bool = False) ->
     node_ids, left = outdated.take(most)
     marks = {} if only_publications else backlog.next_marks(most - len(node_ids))
     node_ids.update(marks.values())
-    finished = not (left or backlog.has_more_marks_than(len(marks)))
+    finished = not (left or backlog.count_marks(len(marks) + 1) > len(marks))
     if state.sweeping and finished:
         outdated.purge.append(
             Bool(must=[AnyOf([fields.CATALOG])], must_not=[AnyOf([fields.of_generation(state.generation)])])

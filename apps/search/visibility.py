@@ -3,11 +3,12 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from apps.core.events import Verb
 from apps.core.filters import among
 from apps.core.models import Event
+from apps.core.prepared import prepared
 from apps.roles.viewer import TO_VIEW, Grant, Viewer
 from apps.search import fields
 from apps.search.backlog import MOVED
@@ -39,18 +40,33 @@ class Lag:
 
 def read_lag() -> Lag:
     # Events before marks: a batch adds its marks before it is done with its events.
-    verbs = [Verb.DELETED, Verb.DEACCESSIONED, Verb.DRAFT_DELETED, Verb.MOVED]
-    telling = Q(verb__in=verbs, subject_type__in=KINDS) | Q(verb=Verb.UPDATED, subject_type="dataverse")
-    events = list(Event.objects.filter(telling, pending=True).only("verb", "subject_id", "detail"))
-    moved = [event.subject_id for event in events if changes_governors(event.verb, event.detail)]
-    moved += StaleNode.objects.filter(kind=MOVED).values_list("node_id", flat=True)
+    events = _telling_events()
+    moving = {event.subject_id for event in events if changes_governors(event.verb, event.detail)}
+    moved = {node.pk: node for node in (*_marked_as_moved(), *(_nodes(moving) if moving else ()))}
     reach = {Verb.DELETED: [], Verb.DEACCESSIONED: [IS_PUBLIC], Verb.DRAFT_DELETED: [IS_PRIVATE]}
     closed = [
         Bool(must=[at_or_below(node_ids), *sides])
         for verb, sides in reach.items()
         if (node_ids := [event.subject_id for event in events if event.verb == verb])
     ]
-    return Lag(closed, list(Node.objects.filter(pk__in=among(moved)).order_by("pk")) if moved else [])
+    return Lag(closed, [*moved.values()])
+
+
+@prepared
+def _telling_events() -> QuerySet[Event]:
+    verbs = [Verb.DELETED, Verb.DEACCESSIONED, Verb.DRAFT_DELETED, Verb.MOVED]
+    telling = Q(verb__in=verbs, subject_type__in=KINDS) | Q(verb=Verb.UPDATED, subject_type="dataverse")
+    return Event.objects.filter(telling, pending=True).only("verb", "subject_id", "detail")
+
+
+@prepared
+def _marked_as_moved() -> QuerySet[Node]:
+    return Node.objects.filter(pk__in=StaleNode.objects.filter(kind=MOVED).values("node_id"))
+
+
+@prepared
+def _nodes(node_ids: set[int]) -> QuerySet[Node]:
+    return Node.objects.filter(pk__in=node_ids)
 
 
 def visible_to(viewer: Viewer, matching: Sequence[Query], complete: bool) -> Query:
@@ -64,7 +80,8 @@ def visible_to(viewer: Viewer, matching: Sequence[Query], complete: bool) -> Que
     if viewer.principal.is_superuser:
         allowed: Query = AnyOf([fields.CATALOG])
     else:
-        allowed = any_of([IS_PUBLIC, *_granted(viewer, _relevant_grants(viewer, matching), lag.moved)])
+        grants = _relevant_grants(viewer, matching)
+        allowed = any_of([IS_PUBLIC, *(_granted(viewer, grants, lag.moved) if grants else ())])
     return Bool(must=[allowed], must_not=lag.closed) if lag.closed else allowed
 
 
