@@ -42,7 +42,7 @@ class DurableDiskStorage(FileSystemStorage):
     def sync(self, names: Sequence[str]) -> None:
         """Forces the files to disk, and then each folder that leads to them, once."""
         folders = {folder for name in names for folder in Path(name).parents}
-        for name in (*names, *folders):
+        for name in (*map(Path, names), *folders):
             descriptor = os.open(Path(self.location, name), os.O_RDONLY)
             try:
                 os.fsync(descriptor)

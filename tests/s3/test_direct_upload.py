@@ -6,13 +6,16 @@ from datetime import timedelta
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
+from django.db import connection
 from django.db.models import F
+from django.test.utils import CaptureQueriesContext
 
 from apps.core import limits
 from apps.files import verifying
 from apps.files.models import UploadTicket
 from apps.files.services import direct_adding
 from tests.support.api import data, refusal
+from tests.support.files import describe
 from tests.support.s3 import PART, item_for, post_json_data, ticket_for
 from tests.support.servers import REPOSITORY
 
@@ -260,6 +263,25 @@ def test_files_are_replaced_and_one_with_the_same_bytes_is_left_alone(admin, buc
     assert (new["restricted"], new["dataFile"]["previousDataFileId"], kept["dataFile"]["id"]) == (True, old, same)
     assert [bucket.download(admin, file).content for file in (old, new["dataFile"]["id"])] == [b"old", b"newer"]
     assert len(bucket.objects()) == 3
+
+
+def test_the_queries_of_replacing_do_not_grow_with_the_files(admin, bucket):
+    def queries(each):
+        """Replaces released files, released ones that the draft has renamed, and the draft's own."""
+        dataset = admin.create_dataset()
+        olds = [admin.add_file(dataset) for _ in range(2 * each)]
+        admin.publish(dataset)
+        for old in olds[:each]:
+            describe(admin, old, label=f"{old}.txt")
+        olds += [admin.add_file(dataset) for _ in range(each)]
+        items = [bucket.send(admin, dataset, b"new", f"new{old}.txt", fileToReplaceId=old) for old in olds]
+        with CaptureQueriesContext(connection) as captured:
+            data(add_files(admin, dataset, *items, route="replaceFiles"))
+        assert {file["label"] for file in admin.version(dataset)["files"]} == {f"new{old}.txt" for old in olds}
+        assert len(admin.version(dataset, "1.0")["files"]) == 2 * each
+        return len(captured)
+
+    assert queries(3) == queries(1)
 
 
 def test_a_replacement_that_fails_undoes_the_others(admin, bucket, dataset):

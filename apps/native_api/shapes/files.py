@@ -1,3 +1,4 @@
+from contextlib import nullcontext
 from datetime import date
 from typing import Any, NotRequired, TypedDict
 
@@ -5,6 +6,7 @@ from django.http import HttpResponseBase
 from rest_framework import serializers
 from rest_framework.request import Request
 
+from apps.core.batches import ROWS, long_job
 from apps.core.errors import NotFound
 from apps.core.text import parse_boolean
 from apps.files.details import FileDetails
@@ -73,7 +75,8 @@ def entry_json(entry: FileEntry) -> Json:
 
 
 def added_response(added: Added) -> HttpResponseBase:
-    files = [file_json(file, added.draft_id) for file in added.files]
+    with long_job() if len(added.files) > ROWS else nullcontext():
+        files = [file_json(file, added.draft_id) for file in added.files]
     if not added.same_content_as:
         return ok({"files": files})
     warning = f"This file has the same content as {', '.join(added.same_content_as)} that is in the dataset."
