@@ -1,5 +1,6 @@
 """Long work commits in short batches, and lets other writers and other threads in between them."""
 
+import gc
 import sys
 import threading
 import time
@@ -20,6 +21,8 @@ PAUSE_SECONDS = 0.11
 TURN_SECONDS = 0.3
 # A request gives up the GIL at every row that it reads, and then waits this long for a busy thread to give it back.
 SWITCH_SECONDS = 0.0001
+# A full garbage collection keeps the GIL while it walks all that a job holds. Python's own threshold is 10.
+FULL_COLLECTION_THRESHOLD = 1000
 
 
 class LongJob:
@@ -64,17 +67,18 @@ class LongJob:
 
 
 class _QuickSwitching:
-    """Shortens the interpreter's switch interval for as long as any thread is in the block."""
+    """Shortens the switch interval, and puts off full garbage collections, while any thread is in the block."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._jobs = 0
-        self._usual = sys.getswitchinterval()
+        self._interval, self._thresholds = sys.getswitchinterval(), gc.get_threshold()
 
     def __enter__(self) -> None:
         with self._lock:
             if not self._jobs:
-                self._usual = sys.getswitchinterval()
+                self._interval, self._thresholds = sys.getswitchinterval(), gc.get_threshold()
+                gc.set_threshold(*self._thresholds[:2], FULL_COLLECTION_THRESHOLD)
                 sys.setswitchinterval(SWITCH_SECONDS)
             self._jobs += 1
 
@@ -82,7 +86,8 @@ class _QuickSwitching:
         with self._lock:
             self._jobs -= 1
             if not self._jobs:
-                sys.setswitchinterval(self._usual)
+                sys.setswitchinterval(self._interval)
+                gc.set_threshold(*self._thresholds)
 
 
 _quick_switching = _QuickSwitching()

@@ -1,3 +1,5 @@
+from typing import ClassVar
+
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
@@ -58,7 +60,7 @@ class Dataset(Node):
     embargo_citation_date = models.DateField(null=True)  # when the last of the first release's files opens
     revision = models.PositiveBigIntegerField(default=0)  # rises with every write; cached exports are keyed on it
 
-    objects = ShownDatasets()
+    objects: ClassVar[ShownDatasets] = ShownDatasets()
     including_hidden = models.Manager["Dataset"]()
 
     def __str__(self) -> str:

@@ -94,7 +94,7 @@ def _hold_lineages(nodes: Sequence[Node], *, rows: Sequence[Node] = (), moving: 
 
 def _places_of(nodes: Sequence[Node]) -> set[int]:
     """The ids of the dataverses that the nodes are, or are in, as the database has them now."""
-    ids = [node.parent_id if node.kind == Kind.FILE else node.pk for node in nodes]
+    ids = [node.parent_id or 0 if node.kind == Kind.FILE else node.pk for node in nodes]
     fresh = Node.objects.filter(pk__in=ids).only("kind", "path")
     return {pk for node in fresh for pk in (node.lineage if node.kind == Kind.DATAVERSE else node.lineage[:-1])}
 

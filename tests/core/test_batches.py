@@ -1,3 +1,4 @@
+import gc
 import sys
 from contextlib import suppress
 from types import SimpleNamespace
@@ -59,9 +60,11 @@ def test_a_batch_that_fails_is_undone_alone(db):
 
 
 def test_threads_switch_quickly_until_the_last_job_ends():
-    usual = sys.getswitchinterval()
+    usual, thresholds = sys.getswitchinterval(), gc.get_threshold()
     with long_job():
         with long_job():
             pass
         assert sys.getswitchinterval() < usual / 10
+        assert gc.get_threshold()[2] > thresholds[2]
     assert sys.getswitchinterval() == pytest.approx(usual)
+    assert gc.get_threshold() == thresholds
