@@ -146,7 +146,7 @@ def _shaper(queryset: Any, compiler: Any) -> Callable[[list[Any]], Any]:
     own = slice(info["select_fields"][0], info["select_fields"][-1] + 1)
     names = [column[0].target.attname for column in compiler.select[own]]
     populators = orm.get_related_populators(info, compiler.select, DEFAULT_DB_ALIAS)  # type: ignore[call-arg]
-    maker, nested = _InstanceMaker(info["model"]), [*populators]
+    maker, nested = _InstanceMaker(info["model"]), list[Any](populators)
     for populator in nested:
         populator.model_cls = _InstanceMaker(populator.model_cls)
         nested += populator.related_populators

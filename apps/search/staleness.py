@@ -104,8 +104,8 @@ class Outdated:
     def _mark_below(self, node_id: int) -> None:
         if node := Node.objects.filter(pk=node_id).first():
             inner = Node.objects.filter(path__startswith=node.inner_path).exclude(kind=Kind.FILE)
-            holders = inner.values("pk") if node.kind == Kind.DATAVERSE else [node.pk]
-            self.many += [inner, Node.objects.filter(kind=Kind.FILE, parent__in=holders)]
+            held = Q(parent__in=inner) if node.kind == Kind.DATAVERSE else Q(parent=node)
+            self.many += [inner, Node.objects.filter(held, kind=Kind.FILE)]
 
     def _mark_changed_in(self, version_id: int) -> None:
         changed = FileEntry.objects.filter(Q(added_in_id=version_id) | Q(removed_in_id=version_id))

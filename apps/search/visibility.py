@@ -42,8 +42,12 @@ def read_lag() -> Lag:
     # Events before marks: a batch adds its marks before it is done with its events.
     events = _telling_events()
     moving = {event.subject_id for event in events if changes_governors(event.verb, event.detail)}
-    moved = {node.pk: node for node in (*_marked_as_moved(), *(_nodes(moving) if moving else ()))}
-    reach = {Verb.DELETED: [], Verb.DEACCESSIONED: [IS_PUBLIC], Verb.DRAFT_DELETED: [IS_PRIVATE]}
+    moved = {node.pk: node for node in _marked_as_moved() + (_nodes(moving) if moving else [])}
+    reach: dict[Verb, list[Query]] = {
+        Verb.DELETED: [],
+        Verb.DEACCESSIONED: [IS_PUBLIC],
+        Verb.DRAFT_DELETED: [IS_PRIVATE],
+    }
     closed = [
         Bool(must=[at_or_below(node_ids), *sides])
         for verb, sides in reach.items()
