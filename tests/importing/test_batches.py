@@ -17,11 +17,11 @@ from apps.importing.models import FetchedFile
 from apps.search.indexing import catch_up_fully
 from apps.tree.models import Node
 from tests.importing.mock_dataverse import ALIAS, version
-from tests.support.api import data
+from tests.support.api import data, refusal
 from tests.support.batches import between_batches, small_batches
 from tests.support.ckan import Ckan
 from tests.support.disk import files_on_disk
-from tests.support.files import contents
+from tests.support.files import contents, embargo
 from tests.support.search import names
 
 
@@ -181,6 +181,17 @@ def test_an_update_gives_way_to_a_change_made_here_meanwhile(admin, run, here, s
     assert "changed both here and at the source" in run(status=4)
     assert [seen()] == left
     assert not {"named.txt", "new.csv", "late-1.txt"} & {label for one in labels(admin, dataset) for label in one}
+
+
+def test_a_file_that_an_update_has_yet_to_show_cannot_be_embargoed(admin, run, here, study, monkeypatch):
+    run()
+    study.update()
+    answers = []
+    before_the_commit(
+        monkeypatch, lambda: answers.append(embargo(admin, here(study.pid), [DataFile.objects.latest("pk").pk]))
+    )
+    run()
+    assert "not in this dataset" in refusal(answers[0], 400)
 
 
 @pytest.mark.parametrize("batch", [1, 3])

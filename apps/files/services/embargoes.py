@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from django.db import transaction
+from django.db.models import Exists, OuterRef
 from django.utils import timezone
 
 from apps.core.errors import Invalid, NotPermitted
@@ -12,6 +13,7 @@ from apps.core.principal import Principal
 from apps.core.site_settings import MAX_EMBARGO_MONTHS
 from apps.datasets.drafts import lock_for_edit
 from apps.datasets.models import Dataset
+from apps.files.repositories import existing_entries
 from apps.roles.permissions import Permission
 from apps.roles.rule import require
 
@@ -25,7 +27,7 @@ def set_embargo(
     if until:
         _check_date(until)
     dataset = lock_for_edit(principal, dataset)
-    files = dataset.files.filter(pk__in=file_ids)
+    files = dataset.files.filter(Exists(existing_entries().filter(file=OuterRef("pk"))), pk__in=file_ids)
     first_versions = dict(files.values_list("pk", "first_version_id"))
     if foreign := set(file_ids) - set(first_versions):
         raise Invalid(f"File {min(foreign)} is not in this dataset.")
