@@ -97,3 +97,13 @@ def test_the_request_after_a_refused_body_is_answered(live, size):
     refused = live.guest.post("datasets/0/add", content=bytes(size))
     assert (refused.is_client_error, refused.headers["Connection"]) == (True, "keep-alive" if size == 10 else "close")
     assert data(live.guest.get("info/version"))["version"]
+
+
+@either_framing
+def test_a_file_after_a_long_text_arrives_whole(live, dataset, chunked):
+    text = b'--edge\r\nContent-Disposition: form-data; name="jsonData"\r\n\r\n{"description": "late"%b}\r\n'
+    body = text % (b" " * 2**20) + multipart(CONTENT)
+    with connect(live) as connection:
+        connection.sendall(request(live, "POST", f"datasets/{dataset}/add", body, chunked=chunked))
+        (added,) = data(answer(connection))["files"]
+    assert (added["description"], added["dataFile"]["md5"]) == ("late", hashlib.md5(CONTENT).hexdigest())

@@ -5,10 +5,11 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from typing import Any
+from tempfile import TemporaryFile
+from typing import IO, Any, cast
 
+from django.conf import settings
 from django.core.files.uploadhandler import FileUploadHandler
-from django.http import HttpRequest
 from django.http.multipartparser import MultiPartParser
 from django.utils.datastructures import MultiValueDict
 from rest_framework.request import Request
@@ -17,12 +18,13 @@ from apps.core import limits
 from apps.core.errors import Invalid, TooLarge, quoted
 from apps.core.site_settings import MAX_UPLOAD_BYTES
 from apps.core.text import decode_text, parse_json
-from apps.files.staging import StagedFile, require_room_for_body
+from apps.files.staging import StagedFile, reporting_full_disk, require_room_for_body
 from apps.native_api.protocol.bodies import declared_length, read_json
 
 # Django would decode fields leniently, and garble what is not UTF-8. This encoding hands the bytes over intact.
 RAW = "latin-1"
 SLOW_SECONDS, SLOW_PIECE_BYTES = 0.2, 2**14
+TEXT_BYTES_IN_MEMORY = 2**19
 
 Parts = MultiValueDict[str, Any]
 
@@ -54,11 +56,11 @@ def read_upload(request: Request) -> Iterator[Upload]:
 @contextmanager
 def read_form(request: Request, *, large: Callable[[str], bool]) -> Iterator[tuple[Parts, Parts]]:
     """A multipart body's texts and its staged files. `large` tells by its name whether a part may be any size."""
-    if declared_length(request) > MAX_UPLOAD_BYTES() + limits.BODY_BYTES:
-        raise TooLarge(f"A file may be at most {MAX_UPLOAD_BYTES():,} bytes ({MAX_UPLOAD_BYTES.name}).")
+    _require_within_limit(declared_length(request))
     require_room_for_body(declared_length(request))
     with ExitStack() as cleanup:
-        raw, files = _Parser(request.META, _PacedInput(request._request), [_Stager(cleanup, large)], RAW).parse()
+        stager = _Stager(cleanup, large)
+        raw, files = _Parser(request.META, cast(Any, _FormInput(request, stager)), [stager], RAW).parse()
         fields: Parts = MultiValueDict()
         for raw_name, values in raw.lists():
             name = decode_text(raw_name.encode(RAW), what="A part's name")
@@ -86,18 +88,41 @@ class _Parser(MultiPartParser):
         return re.split(r"[/\\]", file_name.encode(RAW).decode(errors="replace"))[-1] or None
 
 
-class _PacedInput:
-    """The parser keeps several copies of its last piece while it waits for the next, so a slow client's are small."""
+class _FormInput:
+    """A multipart body for the parser, which must keep little of it in memory while it waits for a slow client.
 
-    def __init__(self, request: HttpRequest) -> None:
-        self._request, self._slow_until = request, 0.0
+    The parser holds several copies of its last piece, so such a client's are small. It also holds every text, so
+    once those are long, the rest of the body is awaited on disk.
+    """
 
-    def read(self, size: int = -1, /) -> bytes:
+    def __init__(self, request: Request, stager: "_Stager") -> None:
+        self._source: Any = request._request
+        self._stager, self._given, self._slow_until, self._is_spooled = stager, 0, 0.0, False
+
+    def read(self, size: int) -> bytes:
+        if self._given - self._stager.staged_bytes > TEXT_BYTES_IN_MEMORY and not self._is_spooled:
+            self._source, self._is_spooled = self._spooled(size), True
         began = time.monotonic()
-        piece = self._request.read(min(size, SLOW_PIECE_BYTES) if began < self._slow_until else size)
+        piece: bytes = self._source.read(min(size, SLOW_PIECE_BYTES) if began < self._slow_until else size)
         if (ended := time.monotonic()) - began > SLOW_SECONDS:
             self._slow_until = ended + SLOW_SECONDS
+        self._given += len(piece)
         return piece
+
+    def _spooled(self, size: int) -> IO[bytes]:
+        with reporting_full_disk():
+            spool = self._stager.cleanup.enter_context(TemporaryFile(dir=settings.FILE_UPLOAD_TEMP_DIR))  # noqa: SIM115
+            while piece := self._source.read(size):
+                _require_within_limit(spool.tell())
+                require_room_for_body(self._given)
+                spool.write(piece)
+            spool.seek(0)
+        return spool
+
+
+def _require_within_limit(body_bytes: int) -> None:
+    if body_bytes > MAX_UPLOAD_BYTES() + limits.BODY_BYTES:
+        raise TooLarge(f"A file may be at most {MAX_UPLOAD_BYTES():,} bytes ({MAX_UPLOAD_BYTES.name}).")
 
 
 class _Stager(FileUploadHandler):
@@ -105,7 +130,7 @@ class _Stager(FileUploadHandler):
 
     def __init__(self, cleanup: ExitStack, large: Callable[[str], bool]) -> None:
         super().__init__()
-        self.cleanup, self.large = cleanup, large
+        self.cleanup, self.large, self.staged_bytes = cleanup, large, 0
 
     def new_file(self, *args: Any, **kwargs: Any) -> None:
         super().new_file(*args, **kwargs)
@@ -116,6 +141,7 @@ class _Stager(FileUploadHandler):
         if not self.large(self.field_name) and start + len(raw_data) > limits.BODY_BYTES:
             raise TooLarge(f"The part {quoted(self.field_name)} may be at most {limits.BODY_BYTES:,} bytes.")
         self.staged.append(raw_data)
+        self.staged_bytes += len(raw_data)
 
     def file_complete(self, file_size: int) -> Any:
         self.staged.finish()

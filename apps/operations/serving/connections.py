@@ -56,7 +56,7 @@ class Connection:
         self.is_idle = False  # it has been served, and has not begun another request
 
     async def serve(self) -> None:
-        with self._client, suppress(ConnectionError, TimeoutError, sockets.Stalled):
+        with self._client, suppress(OSError):  # the client has stalled or gone, or the way to it has
             sockets.prepare(self._client)
             while await self._serve_request() and not self._site.stopping:
                 self.is_idle = not self._received
