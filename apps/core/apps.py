@@ -24,8 +24,9 @@ def _steer_planner(connection: BaseDatabaseWrapper, **_: Any) -> None:
     """PostgreSQL rarely analyses a table as small as that of dataverses, and so takes their ids all to be low.
 
     It then finds a new one by a merge join that walks the whole tree, and every request grows with the catalog.
+    It would also compile each count over a large catalog anew, which is why JIT is off.
     Not a start-up option, which connection poolers refuse.
     """
     if connection.vendor == "postgresql":
         with connection.connection.cursor() as cursor:
-            cursor.execute("SET enable_mergejoin = off")
+            cursor.execute("SET enable_mergejoin = off; SET jit = off")
