@@ -12,7 +12,7 @@ from benchmarks.workloads import Ckan
 ACTION = "/api/3/action"
 PACKAGES = 100
 SEARCHES = 200
-PATCHES = 10
+WRITES = 15
 
 
 def portals(options, folder, verdicts):
@@ -25,7 +25,7 @@ def portals(options, folder, verdicts):
         packages = {count: _in_own_organization(ckan, int(pk)) for count, pk in zip((few, many), ids, strict=True)}
         settle(site)
         _judge_search(site, packages, verdicts)
-        _judge_patches(ckan, packages, verdicts)
+        _judge_writes(ckan, packages, verdicts)
         _judge_memory(site, ckan.client, packages, verdicts)
         with floor_beside(site, folder / "floor") as floor:
             _judge_throughput(options, site, ckan, Floor(floor.url), verdicts)
@@ -49,18 +49,18 @@ def _judge_search(site, packages, verdicts):
     _judge_growth("package_search?fl=id", times, verdicts)
 
 
-def _judge_patches(ckan, packages, verdicts):
+def _judge_writes(ckan, packages, verdicts):
     """Writes whose answers are short, so that their time is that of the write."""
-    guest, revised, patched = Client(ckan.url), *({count: [] for count in packages} for _ in range(2))
-    for number in range(PATCHES):
+    revised, added = ({count: [] for count in packages} for _ in range(2))
+    for number in range(WRITES):
         for count, name in packages.items():
             ckan.act("package_revise", match={"name": name}, update={"notes": f"{number}"}, include=["+id", "-*"])
             revised[count].append(ckan.client.seconds)
-            (first,) = guest.call("GET", f"/api/2/datasets/{name}/resources/?page_size=1")["data"]
-            ckan.act("resource_patch", id=first["id"], description=f"{number}")
-            patched[count].append(ckan.client.seconds)
+            link = ckan.act("resource_create", package_id=name, url=f"https://example.org/{number}")
+            added[count].append(ckan.client.seconds)
+            ckan.act("resource_delete", id=link["id"])
     _judge_growth("package_revise of the notes", revised, verdicts)
-    _judge_growth("resource_patch", patched, verdicts)
+    _judge_growth("resource_create", added, verdicts)
 
 
 def _judge_growth(what, times, verdicts):

@@ -1,9 +1,9 @@
 """Reads of packages. A public one shows its newest release to everyone, and never a draft that is waiting."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import TypeVar
+from typing import Any, TypeVar
 from uuid import UUID
 
 from django.db.models import Exists, Expression, Model, OuterRef, Q, QuerySet
@@ -64,12 +64,21 @@ def public_datasets() -> QuerySet[Dataset]:
     return with_versions().filter(released__isnull=False)
 
 
-def find_package(reference: str) -> Dataset:
-    """By id or by name. This serves use cases, which authorize."""
-    given = as_uuid(reference)
-    if found := _with_uuid(given) if given else _with_name(reference):
-        return found[0]
-    raise NotFound("Package was not found.")
+class PackageFinder:
+    """Finds a dataset of that queryset by its id or its name. This serves use cases, which authorize."""
+
+    def __init__(self, datasets: Callable[[], QuerySet[Dataset]]) -> None:
+        self._with_uuid = prepared_lookup(lambda uuid: datasets().filter(uuid=uuid))
+        self._with_name = prepared_lookup(lambda name: datasets().filter(slug=name))
+
+    def __call__(self, reference: str) -> Dataset:
+        given = as_uuid(reference)
+        if found := self._with_uuid(given) if given else self._with_name(reference):
+            return found[0]
+        raise NotFound("Package was not found.")
+
+
+find_package = PackageFinder(with_versions)
 
 
 @prepared_lookup
@@ -78,22 +87,12 @@ def packages_by_id(ids: Collection[int]) -> QuerySet[Dataset]:
 
 
 @prepared_lookup
-def _with_uuid(uuid: UUID) -> QuerySet[Dataset]:
-    return with_versions().filter(uuid=uuid)
-
-
-@prepared_lookup
-def _with_name(name: str) -> QuerySet[Dataset]:
-    return with_versions().filter(slug=name)
-
-
-@prepared_lookup
 def _entries_of_resource(resource_id: UUID) -> QuerySet[FileEntry]:
     return with_files(existing_entries().filter(resource_id=resource_id))
 
 
 def access_package(principal: Principal, reference: str) -> Dataset:
-    return _readable(principal, find_package(reference))
+    return require_reader(principal, find_package(reference))
 
 
 def find_resource(reference: str) -> tuple[Dataset, FileEntry]:
@@ -109,7 +108,7 @@ def find_resource(reference: str) -> tuple[Dataset, FileEntry]:
 
 def access_resource(principal: Principal, reference: str) -> tuple[Dataset, FileEntry]:
     dataset, entry = find_resource(reference)
-    return _readable(principal, dataset), entry
+    return require_reader(principal, dataset), entry
 
 
 def place_of(dataset: Dataset, entry: FileEntry) -> int:
@@ -127,8 +126,7 @@ def load_packages(
 ) -> list[Package]:
     """Of datasets that the principal may see, in a fixed number of queries. `versions` can name earlier ones."""
     shown = versions or [shown_version(dataset) for dataset in datasets]
-    parents = dataverses_by_id({dataset.parent_id or 0 for dataset in datasets})
-    organizations = {parent.pk: parent for parent in parents if is_organization(parent)}
+    organizations = {parent.pk: parent for parent in _parents(datasets) if is_organization(parent)}
     hiding = EXCLUDE_EMAIL()
     editable = ids_holding(principal, Permission.EDIT_DATASET, datasets) if hiding else set()
     return [
@@ -178,7 +176,15 @@ def recently_changed(page: Page) -> list[Dataset]:
     return rows_by_id(public_datasets(), ids)
 
 
-def _readable(principal: Principal, dataset: Dataset) -> Dataset:
+def require_reader(principal: Principal, dataset: Dataset) -> Dataset:
     if not dataset.released_id:
         require(principal, Permission.VIEW_UNPUBLISHED_DATASET, on=dataset)
     return dataset
+
+
+def _parents(datasets: Sequence[Dataset]) -> list[Dataverse]:
+    """Takes no query if they were all read with their dataverses."""
+    joined: list[Any] = [dataset._state.fields_cache.get("parent") for dataset in datasets]
+    if all(node and "dataverse" in node._state.fields_cache for node in joined):
+        return [node.dataverse for node in joined]
+    return dataverses_by_id({dataset.parent_id or 0 for dataset in datasets})

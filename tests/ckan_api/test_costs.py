@@ -215,5 +215,5 @@ def test_a_sort_by_name_fetches_no_more_hits_than_it_must(editor, public, lab, m
 
 def test_an_ordinary_package_takes_few_queries(editor, public, lab, django_assert_num_queries):
     package = editor.new_package(lab, resources=links("ab"))
-    with django_assert_num_queries(6):
+    with django_assert_num_queries(3):
         assert public.package_show(id=package["name"]) == package

@@ -30,6 +30,7 @@ from apps.ckan_api.shapes.relationships import read_relationships
 from apps.community.models.topics import Topic
 from apps.community.relationships import set_relationships
 from apps.community.resource_views import drop_orphaned_views
+from apps.community.shown_packages import access_package_to_show
 from apps.community.topics import find_topic, set_topics_of
 from apps.core import limits
 from apps.core.errors import InvalidFields, NotFound, quoted
@@ -94,7 +95,7 @@ def current_package_list_with_resources(
 )
 def package_show(principal: Principal, id: str) -> Json:
     """Show a package with its resources."""
-    return package_json(principal, access_package(principal, id))
+    return package_json(principal, access_package_to_show(principal, id))
 
 
 @writes(

@@ -41,8 +41,8 @@ def resource_create(principal: Principal, given: Json, package_id: str, upload: 
     with stored_uploads(principal, dataset, [upload] if upload else []) as stored:
         with revising(principal, dataset) as revision:
             created = revision.add_resource(replace(details, upload=next(iter(stored), None)))
-        written = find_resource(str(created))
-    return _shown(*written)
+        dataset, entry = find_resource(str(created))
+    return resource_json(dataset, resource_record(entry), shown_version(dataset).file_count - 1)
 
 
 @writes(id=RESOURCE, **CONTENT)

@@ -19,6 +19,7 @@ from apps.native_api.protocol.uploads import is_multipart, read_form
 from apps.users.sign_on import caller_of
 
 FORM = "application/x-www-form-urlencoded"
+KEY_HEADERS = ("HTTP_X_CKAN_API_KEY", "HTTP_X_API_KEY", "HTTP_AUTHORIZATION")
 
 
 class CkanAuthentication(BaseAuthentication):
@@ -28,7 +29,7 @@ class CkanAuthentication(BaseAuthentication):
     """
 
     def authenticate(self, request: Request) -> tuple[Principal, None]:
-        key = next(filter(None, map(request.headers.get, ("X-CKAN-API-Key", "X-API-KEY", "Authorization"))), "").strip()
+        key = next(filter(None, map(request.META.get, KEY_HEADERS)), "").strip()
         if key and " " not in key:
             return principal_by_key(caller_of(request), key), None
         if jsonp_callback(request):  # any page can load that as a script, so it gets nothing for who its visitor is

@@ -6,6 +6,7 @@ from uuid import NAMESPACE_URL, uuid5
 from apps.ckan_api.shapes.groups import brief_topic_json
 from apps.ckan_api.shapes.relationships import package_relationships_json
 from apps.community.relationships import relationships_of
+from apps.community.shown_packages import maybe_tied
 from apps.community.topics import topics_of
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset, DatasetVersion
@@ -81,13 +82,14 @@ def with_listed_resources(package: Json) -> Json:
 
 def groups_json(datasets: Sequence[Dataset]) -> dict[int, Json]:
     """The key `groups` of each package, by its id."""
-    return {pk: {"groups": list(map(brief_topic_json, topics))} for pk, topics in topics_of(datasets).items()}
+    topics = topics_of(tied) if (tied := maybe_tied(datasets)) else {}
+    return {dataset.pk: {"groups": list(map(brief_topic_json, topics.get(dataset.pk, ())))} for dataset in datasets}
 
 
 def relationships_json(principal: Principal, datasets: Sequence[Dataset]) -> dict[int, Json]:
     """The two keys that hold each package's relationships, by its id."""
-    statements = relationships_of(principal, datasets)
-    return {dataset.pk: package_relationships_json(dataset, statements[dataset.pk]) for dataset in datasets}
+    statements = relationships_of(principal, tied) if (tied := maybe_tied(datasets)) else {}
+    return {dataset.pk: package_relationships_json(dataset, statements.get(dataset.pk, [])) for dataset in datasets}
 
 
 def resources_json(dataset: Dataset, resources: Iterable[ResourceRecord]) -> Iterator[Json]:

@@ -16,7 +16,7 @@ from apps.datasets.models import Dataset
 from apps.files.models import FileEntry
 from apps.files.services.adding import require_uploader
 from apps.native_api.protocol.bodies import read_json
-from apps.packages.repositories import find_resource, resources_in, shown_version
+from apps.packages.repositories import find_resource, read_page, resources_in, shown_version
 from apps.packages.resource_lists import ResourceReader
 from apps.packages.resources import ResourceDetails, ResourceRecord, resource_fields, resource_record
 from apps.packages.revision import Revision, revising
@@ -24,7 +24,7 @@ from apps.packages.services import stored_uploads
 from apps.udata_api.protocol.bodies import changes_in, conformed, read_object, uploaded_file
 from apps.udata_api.protocol.errors import BadFields, Gone
 from apps.udata_api.protocol.lookups import dataset_to_change, dataset_to_read, resource_in
-from apps.udata_api.protocol.paging import page_json
+from apps.udata_api.protocol.paging import paging_of
 from apps.udata_api.protocol.views import UdataView, no_content
 from apps.udata_api.shapes.resources import (
     OF_AN_UPLOAD,
@@ -98,11 +98,9 @@ class Upload(UdataView):
 class PagedResources(UdataView):
     def get(self, request: Request, dataset: str) -> HttpResponseBase:
         found = dataset_to_read(self.principal, dataset)
-
-        def shape(entries: list[FileEntry]) -> list[Json]:
-            return [resource_json(found, resource_record(entry)) for entry in entries]
-
-        return self.answer(page_json(request, _entries(found), shape))
+        paging, total = paging_of(request), shown_version(found).file_count
+        entries = read_page(_entries(found), paging.page, total)
+        return self.answer(paging.json([resource_json(found, resource_record(entry)) for entry in entries], total))
 
 
 class AnyResource(UdataView):
