@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from apps.community.models.relationships import Relationship
 from apps.community.models.topics import Topic
@@ -24,7 +24,7 @@ def maybe_tied(datasets: Sequence[Dataset]) -> list[Dataset]:
 def _with_dataverse_and_ties() -> QuerySet[Dataset]:
     in_topic = Exists(Topic.datasets.through.objects.filter(dataset=OuterRef("pk")))
     subject, target = (Exists(Relationship.objects.filter(**{end: OuterRef("pk")})) for end in ("subject", "object"))
-    return with_versions().select_related("parent__dataverse").annotate(has_ties=in_topic | subject | target)
+    return with_versions().select_related("parent__dataverse").annotate(has_ties=Q(in_topic) | Q(subject) | Q(target))
 
 
 _find = PackageFinder(_with_dataverse_and_ties)

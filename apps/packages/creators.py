@@ -8,7 +8,7 @@ from django.db.models.functions import Coalesce, Lower
 
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset, Standing
-from apps.packages.repositories import with_versions
+from apps.packages.repositories import NEWEST_NODE_FIRST, with_versions
 from apps.users.models import User
 from apps.users.repositories import may_manage
 
@@ -39,5 +39,5 @@ def sorted_users(users: QuerySet[User], order: str) -> QuerySet[User]:
 
 def created_by(principal: Principal, user: User) -> QuerySet[Dataset]:
     """Newest first. Private ones count for the user and for superusers, but only `visible_condition` may show them."""
-    created = with_versions().filter(creator=user).exclude(standing=Standing.DELETED).order_by("-pk")
+    created = with_versions().filter(creator=user).exclude(standing=Standing.DELETED).order_by(NEWEST_NODE_FIRST)
     return created if may_manage(principal, user) else created.exclude(released=None)

@@ -12,8 +12,9 @@ from apps.core.filters import holding
 from apps.core.paging import EVERYTHING, Page, read_in_batches
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset, Standing
-from apps.packages.repositories import with_versions
+from apps.packages.repositories import NEWEST_NODE_FIRST, with_versions
 from apps.packages.visibility import visible_condition
+from apps.tree.models import Kind
 
 M = TypeVar("M", bound=Model)
 
@@ -69,7 +70,8 @@ def package_counts(principal: Principal, holder: Holder, ids: Sequence[int] | No
 
 def packages_in(principal: Principal, holder: Holder, holder_id: int) -> QuerySet[Dataset]:
     """The newest first."""
-    return visible_packages(principal, with_versions().filter(**{holder: holder_id})).order_by("-pk")
+    held = with_versions().filter(**{holder: holder_id}, kind=Kind.DATASET)  # the index of children has the kind
+    return visible_packages(principal, held).order_by(NEWEST_NODE_FIRST if holder == "parent" else "-pk")
 
 
 def newest_packages(principal: Principal, holder: Holder, ids: Sequence[int], most: int) -> dict[int, list[Dataset]]:

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from uuid import UUID
 
 from django.db.models import Exists, Expression, Model, OuterRef, Q, QuerySet
+from django.db.models.expressions import RawSQL
 
 from apps.core.errors import NotFound
 from apps.core.paging import Page
@@ -31,6 +32,8 @@ M = TypeVar("M", bound=Model)
 
 BATCH = 200
 RESOURCE_ORDER = ("position", "pk")
+# For a query that filters on a node's column. By the dataset's own copy of the id, SQLite would sort every row.
+NEWEST_NODE_FIRST = RawSQL("tree_node.id", ()).desc()
 
 
 @dataclass(frozen=True)
@@ -170,7 +173,7 @@ def rows_by_id(rows: QuerySet[M], ids: list[int]) -> list[M]:
 
 def recently_changed(page: Page) -> list[Dataset]:
     """A page of the public packages, the most recently released first. It walks the index of the releases' times."""
-    shown = Dataset.objects.filter(pk=OuterRef("dataset_id"), released=OuterRef("pk"))
+    shown = Dataset.objects.filter(released=OuterRef("pk"))
     releases = DatasetVersion.objects.filter(Exists(shown), released_at__isnull=False)
     ids = list(page.of(releases.order_by("-released_at", "-dataset_id").values_list("dataset_id", flat=True)))
     return rows_by_id(public_datasets(), ids)

@@ -96,7 +96,7 @@ class ResourceReader:
 
 def _groups(versions: Iterable[DatasetVersion]) -> Iterator[list[DatasetVersion]]:
     """Splits the versions that have short lists into runs that one query can read."""
-    group, size = [], 0
+    group, size = list[DatasetVersion](), 0
     for version in versions:
         if 0 < version.file_count <= AT_ONCE:
             if size + version.file_count > AT_ONCE:

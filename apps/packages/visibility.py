@@ -1,7 +1,8 @@
 """The permission rule as a filter on rows that name a dataset, anywhere in the tree."""
 
-from django.db.models import Exists, F, OuterRef, Q, QuerySet
+from django.db.models import F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Length
+from django.db.models.lookups import IsNull
 
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset
@@ -9,6 +10,8 @@ from apps.dataverses.models import Dataverse
 from apps.packages.repositories import with_versions
 from apps.roles.permissions import Permission
 from apps.roles.rule import assignments_of
+from apps.roles.viewer import FEW_GRANTS
+from apps.tree.models import Kind
 
 
 def seen_unpublished(principal: Principal, *, dataset: str, owner: str) -> Q:
@@ -20,14 +23,20 @@ def seen_unpublished(principal: Principal, *, dataset: str, owner: str) -> Q:
         return Q(**{f"{dataset}__isnull": False})
     viewing = F("role__permission_bits").bitand(int(Permission.VIEW_UNPUBLISHED_DATASET))
     granting = assignments_of(principal).alias(bit=viewing).filter(bit__gt=0)
-    # From the dataverses' side, and row by row below, since a depositor has an assignment for each deposit.
-    reached = set(granting.filter(node__in=Dataverse.objects.values("pk")).values_list("node_id", flat=True))
+    first = list(granting.values_list("node_id", "node__kind")[: FEW_GRANTS + 1])
+    if len(first) <= FEW_GRANTS:
+        reached = {pk for pk, kind in first if kind == Kind.DATAVERSE}
+        granted = Q(**{f"{dataset}__in": [pk for pk, _ in first]})
+    else:
+        reached = set(granting.filter(node__in=Dataverse.objects.values("pk")).values_list("node_id", flat=True))
+        # Not EXISTS, for which PostgreSQL would read all of the grants before the first row of a page.
+        granted = Q(IsNull(Subquery(granting.filter(node=OuterRef(dataset)).values("pk")[:1]), False))
     if reached:
         inheriting = Dataverse.objects.filter(permission_root=False).order_by(Length("path"))
         for pk, parent_id in inheriting.values_list("pk", "parent_id"):
             if parent_id in reached:
                 reached.add(pk)
-    return Q(**{f"{owner}__in": reached}) | Q(Exists(granting.filter(node=OuterRef(dataset))))
+    return Q(**{f"{owner}__in": reached}) | granted
 
 
 def visible_condition(principal: Principal) -> Q:

@@ -3,8 +3,10 @@
 import pytest
 from lxml import etree
 
-from apps.files.addresses import is_closed, with_files
+from apps.files.addresses import with_files
 from apps.files.models import FileEntry
+from apps.packages.resource_lists import ResourceReader
+from apps.packages.resources import resource_record
 from tests.support.access import user_with
 from tests.support.api import data
 from tests.support.bodies import field, values_of
@@ -170,11 +172,19 @@ def test_a_closed_links_address_is_only_for_those_who_may_download_it(admin, edi
 def test_a_later_restriction_closes_a_link_however_its_entry_was_read(admin, editor, lab):
     _, dataset, file = linking(admin, editor, lab, private=False)
     first = FileEntry.objects.filter(pk=FileEntry.objects.get(file_id=file).pk)
+    version = first.get().added_in
+
+    def closed():
+        (from_rows,) = ResourceReader([version]).read(version)
+        return from_rows.is_closed, resource_record(with_files(first).get()).is_closed
+
     data(admin.put(f"files/{file}/restrict", json=True))
-    assert (is_closed(first.get()), is_closed(with_files(first).get())) == (False, False)
+    assert closed() == (False, False)
 
     admin.publish(dataset)
-    assert (is_closed(first.get()), is_closed(with_files(first).get())) == (True, True)
+    assert closed() == (True, True)
+    with pytest.raises(AttributeError, match="restricted_later"):  # it cannot be taken for open
+        resource_record(first.get())
 
 
 def test_a_closed_link_outlasts_being_written_back(admin, editor, lab):

@@ -8,12 +8,14 @@ from django.test.utils import CaptureQueriesContext
 
 from apps.core import limits, paging
 from apps.core.errors import Unavailable
+from apps.datasets.models import Dataset
 from apps.files.models import FileEntry
-from apps.packages import resource_lists, resources
+from apps.packages import resource_lists, resources, visibility
 from apps.search.engines import current_engine
 from apps.search.packages import ordering
 from exporters import pieces
 from tests.support.ckan import Ckan
+from tests.support.rows import grant
 from tests.support.udata import Udata
 
 NAMES = [f"r{number}" for number in range(9)]
@@ -217,3 +219,19 @@ def test_an_ordinary_package_takes_few_queries(editor, public, lab, django_asser
     package = editor.new_package(lab, resources=links("ab"))
     with django_assert_num_queries(3):
         assert public.package_show(id=package["name"]) == package
+
+
+@pytest.mark.parametrize("few", [100, 0])
+def test_lists_show_the_same_private_packages_however_many_grants_the_caller_has(admin, stranger, monkeypatch, few):
+    monkeypatch.setattr(visibility, "FEW_GRANTS", few)
+    root, caller, joined, other = Ckan(admin), Ckan(stranger), admin.create_dataverse(), admin.create_dataverse()
+    for name, owner in (("inherited", joined), ("granted", other), ("unseen", other)):
+        root.package_create(name=name, owner_org=owner, private=True)
+    grant(stranger, "member", joined)
+    grant(stranger, "member", Dataset.objects.get(slug="granted").pk)
+    assert caller.package_list(include_private=True) == ["granted", "inherited"]
+    shown = caller.organization_show(id=other, include_datasets=True)
+    assert (shown["package_count"], [one["name"] for one in shown["packages"]]) == (1, ["granted"])
+    assert Udata(stranger).listed("datasets", "slug") == ["granted", "inherited"]
+    activities = caller.recently_changed_packages_activity_list()
+    assert {one["data"]["package"]["name"] for one in activities} == {"granted", "inherited"}

@@ -158,7 +158,7 @@ def test_pages_from_the_index_are_those_that_the_database_gives(head, public, or
 def test_a_list_says_when_its_index_lags_and_an_unfiltered_one_does_without_it(head, public, org, monkeypatch):
     head.new_dataset(org, title="Tides")
     assert "index_catching_up" not in public.get("datasets", q="tides") | Ckan(public.api).package_search()
-    monkeypatch.setattr(finding, "catch_up", lambda: False)
+    monkeypatch.setattr(finding, "catch_up", lambda drafts: False)
     head.new_dataset(org, title="More tides")
     found, packages = public.get("datasets", q="tides"), Ckan(public.api).package_search()
     assert (

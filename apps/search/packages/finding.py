@@ -44,6 +44,10 @@ class PackageSearch:
     drafts: bool = False  # only the caller's own
     deleted: bool = False
 
+    @property
+    def only_public(self) -> bool:
+        return not (self.private or self.drafts or self.deleted)
+
 
 @dataclass(frozen=True)
 class PackageHit:
@@ -76,7 +80,7 @@ def search_packages(principal: Principal, search: PackageSearch) -> PackageResul
     language, viewer = PackageLanguage(principal), Viewer(principal)
     facets, size = {name: facet_named(language, name) for name in search.facets}, search.facet_size
     with_page = size if size and size <= FACET_VALUES_WITH_PAGE else 0
-    complete = catch_up()
+    complete = catch_up(drafts=not search.only_public)
     request = Request(
         query=search.query,
         filters=index_filters(viewer, search, complete),
@@ -92,7 +96,7 @@ def search_packages(principal: Principal, search: PackageSearch) -> PackageResul
 
 def all_matches(principal: Principal, search: PackageSearch) -> Matches:
     """Finds every match, the best first."""
-    complete = catch_up()
+    complete = catch_up(drafts=not search.only_public)
     filters = index_filters(Viewer(principal), search, complete)
     request = Request(query=search.query, filters=filters, rows=limits.SEARCH_PAGE)
     found = current_engine().search(request)
@@ -103,7 +107,7 @@ def all_matches(principal: Principal, search: PackageSearch) -> Matches:
 
 def page_of_matches(principal: Principal, search: PackageSearch, order: Order, page: Page, *, ranked: int) -> Matches:
     """Finds one page of the matches. The `ranked` best come first, and the rest follow in that order."""
-    complete, end = catch_up(), page.offset + (page.limit or limits.SEARCH_PAGE)
+    complete, end = catch_up(drafts=not search.only_public), page.offset + (page.limit or limits.SEARCH_PAGE)
     request = Request(query=search.query, filters=index_filters(Viewer(principal), search, complete))
     best = list[int]()
     if ranked:
@@ -121,8 +125,7 @@ def page_of_matches(principal: Principal, search: PackageSearch, order: Order, p
 def index_filters(viewer: Viewer, search: PackageSearch, complete: bool) -> list[Query]:
     """Returns the search's filters, and those for what the viewer may find. `complete` is what `catch_up` returned."""
     filters = [*_within_reach(viewer.principal, search), *search.filters]
-    only_public = not (search.private or search.drafts or search.deleted)
-    if only_public and complete:
+    if search.only_public and complete:
         return filters
     return [*filters, visible_to(viewer, [search.query, *filters], complete)]
 
@@ -132,7 +135,7 @@ def _ids(found: Found) -> list[int]:
 
 
 def _within_reach(principal: Principal, search: PackageSearch) -> Sequence[Query]:
-    if not (search.private or search.drafts or search.deleted):
+    if search.only_public:
         return PUBLIC_PACKAGES
     standings = [_with("state", Standing.ACTIVE), *([_with("state", Standing.DELETED)] if search.deleted else [])]
     if search.drafts and principal.is_superuser:

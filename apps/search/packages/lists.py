@@ -59,7 +59,7 @@ def suggest_packages(part: str, most: int) -> list[PackageHit]:
 
 
 def _public_counts(field: IndexField, filters: Sequence[Query]) -> dict[str, int]:
-    public = index_filters(Viewer(GUEST), PackageSearch(filters=filters), catch_up())
+    public = index_filters(Viewer(GUEST), PackageSearch(filters=filters), catch_up(drafts=False))
     return dict(all_counts(Request(filters=public), column_of(field)))
 
 
