@@ -26,6 +26,6 @@ def _restricted_later() -> Expression:
     later = FileEntry.objects.filter(file_id=OuterRef("file_id"), pk__gt=OuterRef("pk"), restricted=True)
     return Case(
         When(Q(removed_in=None) | ~Q(file__storage_key=""), then=False),
-        default=Exists(later.exclude(added_in__state=State.DRAFT)),
+        default=Exists(later.exclude(added_in__state=State.DRAFT).exclude(removed_in=F("added_in"))),
         output_field=BooleanField(),
     )

@@ -26,7 +26,7 @@ class ResourceReader:
     """Gives the resources of any of these versions, and reads none until they are asked for.
 
     Short lists share a query. A long list of a release is read in batches as it is sent, since a release never
-    changes. A draft changes in place, so its list is read in one query and held compressed, at about 80 bytes each.
+    changes. A draft changes in place, so its list is read in one query and held compressed, at about 130 bytes each.
     `downloads` is the expression that counts an entry's downloads, for a caller that shows them.
     """
 
