@@ -11,14 +11,14 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.measuring import Verdicts, measure, print_figures
-from benchmarks.parts import PARTS
+from benchmarks.parts import PARTS, USUAL_PARTS
 from benchmarks.workloads import WORKLOADS
 
 
 def arguments():
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     add = parser.add_argument
-    add("--parts", nargs="+", choices=PARTS, default=[*PARTS], help="what to run (all)")
+    add("--parts", nargs="+", choices=PARTS, default=USUAL_PARTS, help="what to run (all but million)")
     add("--postgres", metavar="URL", help="a PostgreSQL user who may create databases; the default is SQLite")
     add("--datasets", type=int, nargs="+", default=[10_000, 100_000], help="the catalogs' sizes (%(default)s)")
     add("--files", type=int, nargs="+", default=[10, 10_000, 100_000], help="the datasets' sizes (%(default)s)")
@@ -27,6 +27,7 @@ def arguments():
     add("--deposits", type=int, default=500, help="datasets to deposit through HTTP, and then read (%(default)s)")
     add("--seconds", type=int, default=3, help="the length of each round of reads (%(default)s)")
     add("--folder", help="where the scratch installations go: on the disk to measure, and not in a tmpfs")
+    add("--keep", metavar="FOLDER", help="where `million` keeps its installations, and finds them on the next run")
     add(
         "--against",
         nargs=3,

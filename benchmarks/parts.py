@@ -5,7 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 from benchmarks import large_file, refusals
+from benchmarks.lanes import queue
+from benchmarks.long_jobs import jobs
 from benchmarks.measuring import Floor, measure, print_figures
+from benchmarks.million import million
+from benchmarks.portals import portals
 from benchmarks.sites import (
     cap_memory,
     floor_beside,
@@ -21,7 +25,7 @@ from benchmarks.transfers import transfers
 from benchmarks.workloads import Dataverse
 from tests.support.ckan import Ckan
 
-SHARES_OF_THE_FLOOR = {"show": 35, "export": 35, "download": 35, "search": 10}
+SHARES_OF_THE_FLOOR = {"show": 45, "export": 35, "download": 35, "search": 20, "page": 15}
 WRITES = ("create", "edit", "add a file", "publish")
 GROWTH = {"search": 3}
 SHORT_LIST = 1000
@@ -152,4 +156,5 @@ def _judge_whole_lists(what, site, paths, verdicts):
     verdicts.at_most(f"growth while sending {reading.result() / 1e6:.0f} MB of {what}", peak - before, 50, "MB")
 
 
-PARTS = {"catalog": catalog, "files": files, "download": download, "limits": limits, "transfers": transfers}
+PARTS = {part.__name__: part for part in (catalog, files, download, limits, transfers, jobs, queue, portals, million)}
+USUAL_PARTS = [name for name in PARTS if name != "million"]
