@@ -33,7 +33,7 @@ class Work:
 def own_dataset_ids(principal: Principal, most: int) -> list[int]:
     """The newest `most` of those that the user created or has a role of their own on, and may see."""
     created = Node.objects.filter(creator_id=require_user(principal), kind=Kind.DATASET)
-    assigned = Assignment.objects.filter(assignee=principal.identifier)
+    assigned = Assignment.objects.filter(assignee=principal.identifier, node__kind=Kind.DATASET)
     found: list[int] = []
     below, size = 2**63 - 1, min(most, IDS_AT_ONCE)
     while len(found) < most:
