@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 from benchmarks import large_file, refusals
+from benchmarks.crawl import crawl
 from benchmarks.lanes import queue
 from benchmarks.long_jobs import jobs
 from benchmarks.measuring import Floor, measure, print_figures
@@ -156,5 +157,7 @@ def _judge_whole_lists(what, site, paths, verdicts):
     verdicts.at_most(f"growth while sending {reading.result() / 1e6:.0f} MB of {what}", peak - before, 50, "MB")
 
 
-PARTS = {part.__name__: part for part in (catalog, files, download, limits, transfers, jobs, queue, portals, million)}
+PARTS = {
+    part.__name__: part for part in (catalog, crawl, files, download, limits, transfers, jobs, queue, portals, million)
+}
 USUAL_PARTS = [name for name in PARTS if name != "million"]
