@@ -60,6 +60,7 @@ class Answer:
         self.is_stream = False
         self.length: int | None = None
         self.bytes_sent = 0
+        self.whole_bytes = 0  # of one that is no stream, all of which stays in memory until the last has been sent
 
     def ask(self, application: WSGIApplication, environ: WSGIEnvironment) -> None:
         """Call the application, and get its answer ready to send."""
@@ -119,7 +120,8 @@ class Answer:
         headers = [*self._headers, ("Date", format_date_time(time.time()))]
         if all(name != "Connection" for name, _ in headers):
             # What is unread of a body would be taken for the next request.
-            headers.append(("Connection", "keep-alive" if self._protocol.their_state is h11.DONE else "close"))
+            is_read = self._protocol.their_state in (h11.DONE, h11.MIGHT_SWITCH_PROTOCOL)  # no offer is taken up
+            headers.append(("Connection", "keep-alive" if is_read else "close"))
         encoded = [(name.encode(), value.strip().encode("latin-1")) for name, value in headers]
         self._queue(h11.Response(status_code=int(self._status[:3]), reason=self._status[4:], headers=encoded))
 
@@ -129,6 +131,7 @@ class Answer:
         self._queue_head()
         if content:
             self._queue(h11.Data(content))
+            self.whole_bytes = len(content)
         self._queue(h11.EndOfMessage())
         self._join_unsent()
 

@@ -16,6 +16,7 @@ from apps.operations.serving import sockets
 
 PIECE_BYTES = 2**16
 SHORT_BODY_SECONDS = 1
+CHUNKS_AT_ONCE = 100  # a piece may hold 10,000, which would keep the event loop from all else
 CONTINUE = h11.InformationalResponse(status_code=100, headers=[], reason=b"Continue")
 
 
@@ -28,6 +29,7 @@ class Body:
     def __init__(self, client: socket.socket, protocol: h11.Connection, length: int | None) -> None:
         self._client, self._protocol, self._unreceived = client, protocol, length
         self._arrived = bytearray()
+        self._has_unparsed = False
         self._failure: Exception | None = None
         self.before_waiting: Callable[[], None] = lambda: None
         self.after_last_byte: Callable[[], None] = lambda: None
@@ -35,7 +37,7 @@ class Body:
 
     @property
     def is_whole(self) -> bool:
-        return self._protocol.their_state in (h11.DONE, h11.MUST_CLOSE)
+        return self._protocol.their_state in (h11.DONE, h11.MUST_CLOSE, h11.MIGHT_SWITCH_PROTOCOL)
 
     @property
     def is_settled(self) -> bool:
@@ -113,6 +115,9 @@ class Body:
 
     def _receive(self) -> bool:
         """Take what the socket has, without waiting. Returns whether there was news."""
+        if self._has_unparsed:
+            self._parse()
+            return True
         try:
             if self._protocol.they_are_waiting_for_100_continue:
                 self._client.send(self._protocol.send(CONTINUE) or b"")
@@ -127,7 +132,11 @@ class Body:
 
     def _parse(self) -> None:
         try:
-            while isinstance(event := self._protocol.next_event(), h11.Data):
+            for _ in range(CHUNKS_AT_ONCE):
+                event = self._protocol.next_event()
+                self._has_unparsed = isinstance(event, h11.Data)
+                if not isinstance(event, h11.Data):
+                    return
                 self._arrived += event.data
                 self._unreceived = self._unreceived and self._unreceived - len(event.data)
         except h11.RemoteProtocolError:

@@ -31,6 +31,7 @@ T = TypeVar("T")
 KEEP_ALIVE_SECONDS = 5
 DRAIN_SECONDS = 3600
 STORAGE_THREADS = 16
+UNREAD_BYTES = 2**26  # of the whole answers that one worker keeps for clients who have yet to take them
 
 logger = logging.getLogger(__name__)
 
@@ -45,8 +46,15 @@ class Site:
     slots: Slots = field(default_factory=Slots)
     storage_threads: ThreadPoolExecutor = field(default_factory=lambda: ThreadPoolExecutor(STORAGE_THREADS, "storage"))
     # Those that wait for their client and are no transfer, the longest wait first. They make room for new ones.
-    waiting: dict["Connection", None] = field(default_factory=dict)
+    # Each has the size of the answer that it holds.
+    waiting: dict["Connection", int] = field(default_factory=dict)
+    unread_bytes: int = 0  # of the answers that those hold
     stopping: bool = False
+
+    def make_room_for_answer(self, size: int) -> None:
+        """Drop those that have left an answer unread for longest, until there is room for one of this size."""
+        while self.unread_bytes and self.unread_bytes + size > UNREAD_BYTES:
+            next(one for one, held in self.waiting.items() if held).drop()
 
 
 class Connection:
@@ -63,7 +71,7 @@ class Connection:
 
     def drop(self) -> None:
         """End a connection that is waiting, as if its client had hung up."""
-        self._site.waiting.pop(self, None)
+        self._stop_waiting()
         with suppress(OSError):
             self._client.shutdown(socket.SHUT_RDWR)
 
@@ -76,6 +84,7 @@ class Connection:
                 return False
             environ = environment_of(parse_head(protocol, head), self._address, self._client.getsockname())
         except BadHead as refusal:
+            answer = Answer(self._client, h11.Connection(h11.SERVER))  # the first would take no text for a HEAD
             answer.refuse(f"{refusal.status} {HTTPStatus(refusal.status).phrase}", str(refusal))
             await self._send(answer, None)
             await self._drain()
@@ -91,7 +100,7 @@ class Connection:
                 return False
         if not (body.is_whole or body.has_stalled):
             await self._drain()
-        self._received = protocol.trailing_data[0]
+        self._received = protocol.trailing_data[0].lstrip(b"\r\n")
         return protocol.our_state is protocol.their_state is h11.DONE
 
     async def _receive_head(self) -> bytes:
@@ -139,14 +148,16 @@ class Connection:
         """An answer of a known length is stored bytes. Any other is made from rows, and needs a slot for each piece."""
         run = self._on_storage_thread if answer.length else partial(self._site.slots.run, Work.PIECE)
         whole = False
+        # Beforehand, so that no client takes a part for the whole, even if this process is stopped or killed.
+        sockets.reset_on_close(self._client, True)
         try:
             await self._send(answer, run)
+            sockets.reset_on_close(self._client, False)
             whole = True
         except (ConnectionError, TimeoutError, sockets.Stalled):
-            sockets.reset_on_close(self._client)
-        except Exception:  # the connection ends before the answer does, so no client takes a part for the whole
+            pass
+        except Exception:
             logger.exception("%s %s failed midway.", environ["REQUEST_METHOD"], environ["PATH_INFO"])
-            sockets.reset_on_close(self._client)
         await run(answer.close)
         return whole
 
@@ -159,7 +170,7 @@ class Connection:
                 return
             if not had_room and answer.bytes_sent == before:
                 raise sockets.Stalled
-            with self._waiting(may_be_dropped=not run):
+            with self._waiting(may_be_dropped=not run, held=answer.whole_bytes):
                 had_room = await sockets.writable(self._client, settings.STALL_SECONDS)
 
     async def _on_storage_thread(self, job: Callable[[], T]) -> T:
@@ -177,10 +188,16 @@ class Connection:
                     return
 
     @contextmanager
-    def _waiting(self, *, may_be_dropped: bool = True) -> Iterator[None]:
+    def _waiting(self, *, may_be_dropped: bool = True, held: int = 0) -> Iterator[None]:
+        if held:
+            self._site.make_room_for_answer(held)
         if may_be_dropped:
-            self._site.waiting[self] = None
+            self._site.waiting[self] = held
+            self._site.unread_bytes += held
         try:
             yield
         finally:
-            self._site.waiting.pop(self, None)
+            self._stop_waiting()
+
+    def _stop_waiting(self) -> None:
+        self._site.unread_bytes -= self._site.waiting.pop(self, 0)

@@ -11,6 +11,7 @@ import h11
 from apps.core import limits
 from apps.core.addresses import is_trusted_proxy, parse_address
 
+MOST_HEADERS = 100  # each takes far more time and memory than its bytes do
 END = re.compile(rb"\n\r?\n")
 HOST = re.compile(rb"\nhost:", re.IGNORECASE)
 NOT_ASCII = re.compile(rb"[\x80-\xff]+")
@@ -41,6 +42,8 @@ def end_of_head(received: bytes) -> int | None:
 def parse_head(protocol: h11.Connection, head: bytes) -> h11.Request:
     """h11 is stricter than clients are: curl sends an address in raw UTF-8, and some health checks name no host."""
     line, _, headers = head.partition(b"\n")
+    if headers.count(b"\n") > MOST_HEADERS + 1:
+        raise BadHead(431, f"A request has at most {MOST_HEADERS} headers.")
     line = NOT_ASCII.sub(lambda raw: quote_from_bytes(raw[0]).encode(), line)
     protocol.receive_data(line + (b"\n" if HOST.search(head) else b"\nHost: localhost\r\n") + headers)
     try:

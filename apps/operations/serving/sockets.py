@@ -23,10 +23,10 @@ def prepare(client: socket.socket) -> None:
             client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NOTSENT_LOWAT, UNSENT_BYTES)
 
 
-def reset_on_close(client: socket.socket) -> None:
-    """Have the kernel drop what is unsent, and tell the client that the answer did not end as it should."""
+def reset_on_close(client: socket.socket, reset: bool) -> None:
+    """Whether a close drops what is unsent, and tells the client that the answer did not end as it should."""
     with suppress(OSError):
-        client.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+        client.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", reset, 0))
 
 
 async def readable(client: socket.socket, seconds: float) -> bool:
