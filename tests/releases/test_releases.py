@@ -37,6 +37,6 @@ def test_its_home_folder_opens(unpacked):
 
 
 def test_its_backup_restores(unpacked):
-    with site_in(unpacked / "restored", DATABASE_URL="", SOLR_URL="", **SAME_ADDRESS) as site:
+    with site_in(unpacked / "restored", SOLR_URL="", **SAME_ADDRESS) as site:
         succeed(site, "restore", unpacked / "backup")
         require_its_answers(site, unpacked)

@@ -11,7 +11,6 @@ from pathlib import Path
 from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import default_storage
-from django.core.management import call_command
 from django.db import DataError, IntegrityError, connection, transaction
 
 from apps.core.errors import Refused, Unavailable
@@ -23,7 +22,7 @@ from apps.operations.keeping.batches import KeySet, batches, in_parallel
 from apps.operations.keeping.folder import BackupFolder, Damaged, Manifest, Snapshot, table_part
 from apps.operations.keeping.objects import MISSING, StoredObject, examine, stored_keys
 from apps.operations.keeping.progress import Bars
-from apps.operations.keeping.schema import Schema
+from apps.operations.keeping.schema import Schema, migrate_in_transaction
 
 FAULTS_SHOWN = 100
 UNDER_WAY = "restoring"  # a file in the home folder
@@ -150,7 +149,7 @@ class Backup:
             connection.check_constraints()
         except IntegrityError as error:
             raise Refused("A row refers to one that the backup lacks. Nothing was restored.", str(error)) from None
-        call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+        migrate_in_transaction()
         if connection.vendor == "postgresql":  # or the first queries are planned for empty tables
             with connection.cursor() as cursor:
                 cursor.execute("ANALYZE")

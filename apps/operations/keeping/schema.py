@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from django.apps.registry import Apps
+from django.core.management import call_command
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
@@ -39,6 +40,18 @@ class Schema:
         graph = executor.loader.graph
         in_order = dict.fromkeys(step for target in self._targets for step in graph.forwards_plan(target))
         executor.migrate(self._targets, [(graph.nodes[step], False) for step in in_order])
+
+
+def migrate_in_transaction() -> None:
+    """Like `migrate`. PostgreSQL alters no table whose rows await a check, so these run after each migration."""
+
+    def check_keys(action: str, *_: object) -> None:
+        if action == "apply_success" and connection.vendor == "postgresql":
+            connection.check_constraints()
+
+    executor = MigrationExecutor(connection, check_keys)
+    executor.migrate(executor.loader.graph.leaf_nodes())
+    call_command("migrate", interactive=False, verbosity=0, skip_checks=True)  # for the built-in rows
 
 
 def applied_migrations() -> list[str]:
