@@ -10,6 +10,7 @@ from django.conf import settings
 from django.db.models import Case, Count, F, Q, QuerySet, Sum, When
 from django.utils import timezone
 
+from apps.core.errors import Unavailable
 from apps.core.filters import among, applied
 from apps.core.pages import file_page
 from apps.core.paging import EVERYTHING, SHORT_LIST, Page, read_in_batches
@@ -61,7 +62,17 @@ class VersionFiles:
         if self.page == EVERYTHING and self.version.file_count <= SHORT_LIST:
             return _records(self.dataset, _rows_of_version(self.version.dataset_id, self.version.pk))
         entries = entries_of(self.version).order_by("label", "pk")
-        return file_records(self.dataset, self.page.of(entries))
+        records = file_records(self.dataset, self.page.of(entries))
+        return records if self.version.is_draft or self.version.file_count <= SHORT_LIST else self._whole(records)
+
+    def _whole(self, records: Iterator[FileRecord]) -> Iterator[FileRecord]:
+        """A release never changes, so a list that ends early has been erased, and must not pass for all of it."""
+        missing = len(range(self.page.offset, self.version.file_count)[: self.page.limit])
+        for record in records:
+            missing -= 1
+            yield record
+        if missing > 0:
+            raise Unavailable("The dataset was erased while its files were being read.")
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,11 @@
+import pytest
 from lxml import etree
 
-from apps.core.paging import SHORT_LIST
+from apps.core.errors import Unavailable
+from apps.core.paging import SHORT_LIST, Page
+from apps.datasets.models import Dataset
+from apps.files.models import FileEntry
+from apps.files.records import VersionFiles
 from tests.support.api import data
 from tests.support.rows import add_file_rows
 
@@ -28,3 +33,16 @@ def test_a_short_list_comes_with_its_length(admin):
     admin.create_dataset()
     response = admin.get("dataverses/root/contents")
     assert (len(data(response)), int(response.headers["Content-Length"])) == (1, len(response.content))
+
+
+def test_a_release_that_is_erased_midway_does_not_pass_for_whole(admin):
+    dataset = admin.create_dataset()
+    labels = add_file_rows(dataset, SHORT_LIST + 100)
+    admin.publish(dataset)
+    found = Dataset.objects.get(pk=dataset)
+    assert len(list(VersionFiles(found, found.released, Page(SHORT_LIST, 500)))) == 100
+    files = iter(VersionFiles(found, found.released))
+    next(files)
+    FileEntry.objects.filter(dataset=found, label=labels[-1]).delete()  # as a batch of a destroy does
+    with pytest.raises(Unavailable, match="erased"):
+        list(files)
