@@ -17,6 +17,7 @@ import h11
 
 from apps.core.transfers import SHORT_ANSWER_BYTES
 from apps.operations.serving import sockets
+from apps.operations.serving.bodies import OFFERED_UPGRADE
 
 PIECE_BYTES = 2**16
 SENDFILE_BYTES = 2**22
@@ -120,7 +121,7 @@ class Answer:
         headers = [*self._headers, ("Date", format_date_time(time.time()))]
         if all(name != "Connection" for name, _ in headers):
             # What is unread of a body would be taken for the next request.
-            is_read = self._protocol.their_state in (h11.DONE, h11.MIGHT_SWITCH_PROTOCOL)  # no offer is taken up
+            is_read = self._protocol.their_state in (h11.DONE, OFFERED_UPGRADE)
             headers.append(("Connection", "keep-alive" if is_read else "close"))
         encoded = [(name.encode(), value.strip().encode("latin-1")) for name, value in headers]
         self._queue(h11.Response(status_code=int(self._status[:3]), reason=self._status[4:], headers=encoded))

@@ -18,6 +18,8 @@ PIECE_BYTES = 2**16
 SHORT_BODY_SECONDS = 1
 CHUNKS_AT_ONCE = 100  # a piece may hold 10,000, which would keep the event loop from all else
 CONTINUE = h11.InformationalResponse(status_code=100, headers=[], reason=b"Continue")
+# A client's state after a whole request with an Upgrade header. The offer is never taken up.
+OFFERED_UPGRADE = h11.MIGHT_SWITCH_PROTOCOL  # type: ignore[attr-defined]  # documented, but not in __all__
 
 
 class Body:
@@ -37,7 +39,7 @@ class Body:
 
     @property
     def is_whole(self) -> bool:
-        return self._protocol.their_state in (h11.DONE, h11.MUST_CLOSE, h11.MIGHT_SWITCH_PROTOCOL)
+        return self._protocol.their_state in (h11.DONE, h11.MUST_CLOSE, OFFERED_UPGRADE)
 
     @property
     def is_settled(self) -> bool:
