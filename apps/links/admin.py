@@ -11,7 +11,7 @@ from apps.core.principal import Principal
 from apps.dataverses.repositories import find_dataverse
 from apps.links.models import Link
 from apps.links.services import link_node, unlink_node
-from apps.tree.admin import dataverse_field, node_field, node_link, with_titles
+from apps.tree.admin import dataverse_field, node_field, node_link, specific, with_titles
 
 
 class LinkForm(ServiceForm):
@@ -41,7 +41,7 @@ class LinkAdmin(ServiceAdmin[Link]):
         return with_titles(links, "node__dataset__")
 
     def create(self, principal: Principal, values: Values) -> Link:
-        return link_node(principal, values["node"], find_dataverse(str(values["shown_in"].pk)))
+        return link_node(principal, specific(values["node"]), find_dataverse(str(values["shown_in"].pk)))
 
     def linked(self, link: Link) -> str | None:
         return node_link(link.node)

@@ -13,9 +13,11 @@ from apps.core.models import Erasure
 from apps.datasets.hiding import create_hidden_dataset, discard_dataset, discarded_datasets, erase_discarded
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.files.models import DataFile, FileEntry
+from apps.links.models import Link
 from apps.packages import organizing
 from apps.tree.models import Node
 from tests.django_admin.conftest import pages  # noqa: F401
+from tests.django_admin.pages import errors
 from tests.keeping.reads import _answer, require_same
 from tests.keeping.test_verify import verify
 from tests.support.api import data, refusal
@@ -181,6 +183,18 @@ def test_a_dataset_goes_on_while_its_deleted_draft_is_erased(admin, deposit, com
         assert (Dataset.including_hidden.count(), files_on_disk()) == (0, set())
     else:
         assert contents(admin, deposit.id) == deposit.release | {"t.csv": b"a,b\n1,2\n"}
+
+
+def test_a_form_that_names_a_dataset_destroyed_meanwhile_attaches_nothing_to_it(admin, dataset, pages):  # noqa: F811
+    add_file_rows(dataset, 3)
+    (showcase,) = pages.suggestions("dataverse", admin.create_dataverse())
+    data(admin.delete(f"datasets/{dataset}"))
+    assert discarded_datasets().exists()
+
+    page = pages.submit("links/link/add/", node=dataset, shown_in=showcase)
+
+    assert not Link.including_pending.exists()
+    assert errors(page) == [f"Dataset with ID {dataset} not found."]
 
 
 def test_the_request_erases_what_it_can_in_a_moment(admin, dataset, committed):
