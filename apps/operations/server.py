@@ -42,6 +42,11 @@ def _return_freed_memory() -> None:
             ctypes.CDLL(None).mallopt(option, value)
 
 
+def _give_seat(master: Any, worker: WebWorker) -> None:
+    taken = {other.seat for other in master.WORKERS.values()}
+    worker.seat = min(set(range(len(taken) + 1)) - taken)
+
+
 class Server(BaseApplication):
     def __init__(self, listener: socket.socket, *, workers: int, grace: int, background_worker: bool) -> None:
         self.master = MasterWithWorker if background_worker else Master
@@ -56,7 +61,8 @@ class Server(BaseApplication):
             "preload_app": True,
             "control_socket_disable": True,
             "logconfig_dict": settings.LOGGING,
-            "child_exit": lambda master, worker: LOADS.forget(worker.age),
+            "pre_fork": _give_seat,
+            "child_exit": lambda master, worker: LOADS.forget(worker.seat),
             "proc_name": "dataverse-py",
         }
         super().__init__()

@@ -45,6 +45,15 @@ def test_sigterm_lets_an_upload_finish_and_then_stops_every_process(fresh):
     assert fresh.start().admin.get(f"access/datafile/{file}").content == content
 
 
+def test_a_connection_that_says_nothing_does_not_hold_up_a_stop(fresh):
+    fresh.environment["DATAVERSE_STALL_SECONDS"] = "600"
+    fresh.start("--workers", "1", "--grace", "600")
+    with connect(fresh):
+        data(fresh.guest.get("info/version"))  # by when the other has been accepted
+        fresh.process.terminate()
+        assert_stopped_cleanly(fresh)
+
+
 def test_ctrl_c_stops_every_process(fresh):
     fresh.start("--workers", "1")
     data(fresh.guest.get("info/version"))

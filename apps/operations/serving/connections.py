@@ -62,6 +62,7 @@ class Connection:
         self._site, self._client, self._address = site, client, address
         self._received = b""  # of the next request
         self.is_idle = False  # it has been served, and has not begun another request
+        self.is_silent = True  # it has sent nothing at all
 
     async def serve(self) -> None:
         with self._client, suppress(OSError):  # the client has stalled or gone, or the way to it has
@@ -112,6 +113,7 @@ class Connection:
                     raise sockets.Stalled
                 if (more := sockets.receive(self._client, PIECE_BYTES)) == b"":
                     return b""
+                self.is_silent = False
                 if self.is_idle:
                     self.is_idle, deadline = False, time.monotonic() + settings.STALL_SECONDS
                 self._received = (self._received + (more or b"")).lstrip(b"\r\n")

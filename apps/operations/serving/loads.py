@@ -11,7 +11,7 @@ SHARE_OF_ONE_ADDRESS = 0.75
 
 
 class Loads:
-    """Make it before the workers fork. A worker is known by its serial number, and writes only its own counts."""
+    """Make it before the workers fork. A worker is known by its seat, and writes only its own counts."""
 
     def __init__(self) -> None:
         self._connections, self._transfers = _shared_counts(WORKERS), _shared_counts(WORKERS)

@@ -29,6 +29,8 @@ from apps.operations.serving.transfers import Transfers
 
 LOADS = Loads()
 PAUSES, PAUSE_SECONDS = 10, 0.001  # a stuck worker holds nobody up for longer
+FULL_SECONDS = 0.1
+SILENT_SECONDS = 1  # that a connection gets to begin its first request, once the worker is stopping
 OWN_FILES = 200  # the database's, the index's and the like
 STACK_BYTES = 2**21
 # Python's 5 ms would be added to each query of a request that runs beside a long computation.
@@ -38,6 +40,8 @@ logger = logging.getLogger(__name__)
 
 
 class WebWorker(Worker):
+    seat = 0  # its place in LOADS, which the master gives it before it forks
+
     def run(self) -> None:
         sys.setswitchinterval(THREAD_SWITCH_SECONDS)
         threading.stack_size(STACK_BYTES)
@@ -47,7 +51,7 @@ class WebWorker(Worker):
         loop, listener = asyncio.get_running_loop(), self.sockets[0]
         # A transfer has a socket and a file, and as much again is left for the other connections.
         self._quarter = max(_allow_most_files() - OWN_FILES, 40) // 4
-        transfers = Transfers(LOADS, self.age, settings.TRANSFER_LIMIT, self._quarter)
+        transfers = Transfers(LOADS, self.seat, settings.TRANSFER_LIMIT, self._quarter)
         self._site = Site(cast(WSGIApplication, self.wsgi), import_string(settings.READ_ONLY_REQUEST), transfers)
         self._open: set[asyncio.Task[None]] = set()
         self._told_to_stop = asyncio.Event()
@@ -64,11 +68,13 @@ class WebWorker(Worker):
         accepting.cancel()
         await asyncio.wait([accepting])
         listener.close()  # a new connection must be refused, so that a proxy tries another server
-        LOADS.stop_accepting(self.age)
+        LOADS.stop_accepting(self.seat)
+        silent_until = time.monotonic() + SILENT_SECONDS
         while self._open and time.monotonic() < self._deadline:
             self.notify()
-            for idle in [one for one in self._site.waiting if one.is_idle]:
-                idle.drop()
+            for one in list(self._site.waiting):
+                if one.is_idle or (one.is_silent and silent_until < time.monotonic()):
+                    one.drop()
             await asyncio.wait(self._open, timeout=0.1)
 
     def _stop(self, grace: int) -> None:
@@ -84,24 +90,27 @@ class WebWorker(Worker):
             if not await sockets.readable(listener, 1):
                 continue
             for _ in range(PAUSES):
-                if LOADS.has_fewest_connections(self.age):
-                    self._accept_one(listener)
+                if LOADS.has_fewest_connections(self.seat):
+                    await self._accept_one(listener)
                     break
                 await asyncio.sleep(PAUSE_SECONDS)
             else:
-                while self._accept_one(listener):
+                while await self._accept_one(listener):
                     await asyncio.sleep(0)
 
-    def _accept_one(self, listener: socket.socket) -> bool:
+    async def _accept_one(self, listener: socket.socket) -> bool:
         if len(self._site.waiting) >= min(self._quarter, limits.WAITING_CONNECTIONS):
             next(iter(self._site.waiting)).drop()
+        if len(self._open) - LOADS.transfers_of(self.seat) >= 2 * self._quarter:  # a flood, which waits in the backlog
+            await asyncio.sleep(FULL_SECONDS)
+            return False
         try:
             client, address = listener.accept()
         except (BlockingIOError, ConnectionError):
             return False
         except OSError as error:
             logger.error("A connection could not be accepted: %s", error)
-            time.sleep(0.1)
+            await asyncio.sleep(FULL_SECONDS)
             return False
         self._spawn(Connection(self._site, client, address).serve())
         return True
@@ -115,7 +124,7 @@ class WebWorker(Worker):
 
     def _report(self) -> None:
         if self.alive:
-            LOADS.report_connections(self.age, len(self._open) - LOADS.transfers_of(self.age))
+            LOADS.report_connections(self.seat, len(self._open) - LOADS.transfers_of(self.seat))
 
 
 def _allow_most_files() -> int:
