@@ -31,3 +31,6 @@ class PackedList(Generic[T]):
 
     def __iter__(self) -> Iterator[T]:
         return (item for batch in self.batches() for item in batch)
+
+    def __len__(self) -> int:
+        return len(self._packed) * self._batch_size + len(self._last)

@@ -7,7 +7,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from apps.core.erasing import erase_on_commit
-from apps.core.errors import Invalid
+from apps.core.errors import Invalid, Unavailable
 from apps.datasets.drafts import next_second
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.files.models import DataFile, FileEntry
@@ -19,6 +19,12 @@ ERASE_BATCH = 500
 def entries_of(version: DatasetVersion) -> QuerySet[FileEntry]:
     still_there = Q(removed_in=None) | Q(removed_in_id__gt=version.pk)
     return FileEntry.objects.filter(still_there, dataset_id=version.dataset_id, added_in_id__lte=version.pk)
+
+
+def require_not_erased(version: DatasetVersion) -> None:
+    """For a list of its files that came out short: break the answer off, unless a draft has merely lost some."""
+    if not version.is_draft or not Dataset.objects.filter(pk=version.dataset_id, versions=version.pk).exists():
+        raise Unavailable("The dataset or its draft was erased while its files were being read.")
 
 
 def files_changed(draft: DatasetVersion) -> bool:

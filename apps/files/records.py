@@ -10,13 +10,12 @@ from django.conf import settings
 from django.db.models import Case, Count, F, Q, QuerySet, Sum, When
 from django.utils import timezone
 
-from apps.core.errors import Unavailable
 from apps.core.filters import among, applied
 from apps.core.pages import file_page
 from apps.core.paging import EVERYTHING, SHORT_LIST, Page, read_in_batches
 from apps.core.prepared import prepared, prepared_lookup
 from apps.datasets.models import Dataset, DatasetVersion
-from apps.files.entries import entries_of
+from apps.files.entries import entries_of, require_not_erased
 from apps.files.media_types import friendly_type
 from apps.files.models import FileEntry
 from apps.files.selecting import FileFilter
@@ -62,17 +61,7 @@ class VersionFiles:
         if self.page == EVERYTHING and self.version.file_count <= SHORT_LIST:
             return _records(self.dataset, _rows_of_version(self.version.dataset_id, self.version.pk))
         entries = entries_of(self.version).order_by("label", "pk")
-        records = file_records(self.dataset, self.page.of(entries))
-        return records if self.version.is_draft or self.version.file_count <= SHORT_LIST else self._whole(records)
-
-    def _whole(self, records: Iterator[FileRecord]) -> Iterator[FileRecord]:
-        """A release never changes, so a list that ends early has been erased, and must not pass for all of it."""
-        missing = len(range(self.page.offset, self.version.file_count)[: self.page.limit])
-        for record in records:
-            missing -= 1
-            yield record
-        if missing > 0:
-            raise Unavailable("The dataset was erased while its files were being read.")
+        return _whole_page(self.dataset, self.version, entries, self.version.file_count, self.page)
 
 
 @dataclass(frozen=True)
@@ -110,7 +99,20 @@ def selected_files(
     if not any(criteria.values()):
         return VersionFiles(dataset, version, page), version.file_count
     entries = applied(FileFilter(criteria, entries_of(version).order_by("label", "pk")))
-    return file_records(dataset, page.of(entries)), entries.count()
+    total = entries.count()
+    return _whole_page(dataset, version, entries, total, page), total
+
+
+def _whole_page(
+    dataset: Dataset, version: DatasetVersion, entries: QuerySet[FileEntry], total: int, page: Page
+) -> Iterator[FileRecord]:
+    """Of `total` entries. A long list that ends early must not pass for all of it."""
+    missing = len(range(page.offset, total)[: page.limit])
+    for record in file_records(dataset, page.of(entries)):
+        missing -= 1
+        yield record
+    if missing > 0 and total > SHORT_LIST:
+        require_not_erased(version)
 
 
 def file_records(dataset: Dataset, entries: QuerySet[FileEntry]) -> Iterator[FileRecord]:

@@ -1,20 +1,18 @@
 """Reads the resources of packages' versions in order, in little memory however many there are."""
 
-import pickle
-import zlib
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 from django.db.models import Expression, F, Q, QuerySet
 
-from apps.core.errors import Unavailable
+from apps.core.packed import PackedList
 from apps.core.paging import read_in_batches
 from apps.core.prepared import prepared, prepared_lookup
 from apps.datasets.models import DatasetVersion
 from apps.files.addresses import with_files
-from apps.files.entries import entries_of
+from apps.files.entries import entries_of, require_not_erased
 from apps.files.models import FileEntry
-from apps.packages.repositories import RESOURCE_ORDER, in_batches
+from apps.packages.repositories import RESOURCE_ORDER
 from apps.packages.resources import RECORD_COLUMNS, ResourceRecord
 
 AT_ONCE = 2000  # resources that one query may load
@@ -35,32 +33,29 @@ class ResourceReader:
         self._columns = (*RECORD_COLUMNS, *self._annotations)
         self._unread = {version.pk: group for group in _groups(versions) for version in group}
         self._last_group: dict[int, list[Row]] = {}
-        self._drafts: dict[int, tuple[int, list[bytes]]] = {}
+        self._drafts: dict[int, PackedList[Row]] = {}
 
     def count(self, version: DatasetVersion) -> int:
         """How many resources `read` gives. For a draft, this fixes which they are."""
-        return self._packed_draft(version)[0] if version.is_draft else version.file_count
+        return len(self._packed_draft(version)) if version.is_draft else version.file_count
 
     def read(self, version: DatasetVersion) -> Iterator[ResourceRecord]:
         """Raises Unavailable if the package is erased midway, so that part of the list never passes for all of it."""
         if version.is_draft:
-            for packed in self._packed_draft(version)[1]:
-                yield from (ResourceRecord(*row) for row in pickle.loads(zlib.decompress(packed)))
+            yield from (ResourceRecord(*row) for row in self._packed_draft(version))
             return
         missing = version.file_count
         for row in self._rows(version):
             missing -= 1
             yield ResourceRecord(*row)
         if missing > 0:
-            raise Unavailable("A package was erased while its resources were being read. Try again.")
+            require_not_erased(version)
 
-    def _packed_draft(self, draft: DatasetVersion) -> tuple[int, list[bytes]]:
+    def _packed_draft(self, draft: DatasetVersion) -> PackedList[Row]:
         if draft.pk not in self._drafts:
-            count, packed = 0, []
-            for batch in in_batches(self._rows(draft)):
-                count += len(batch)
-                packed.append(zlib.compress(pickle.dumps(batch), 1))
-            self._drafts[draft.pk] = count, packed
+            self._drafts[draft.pk] = rows = PackedList(self._rows(draft))
+            if len(rows) < draft.file_count:
+                require_not_erased(draft)
         return self._drafts[draft.pk]
 
     def _rows(self, version: DatasetVersion) -> Iterable[Row]:

@@ -1,11 +1,15 @@
 import pytest
 from lxml import etree
 
+from apps.core import paging
 from apps.core.errors import Unavailable
 from apps.core.paging import SHORT_LIST, Page
 from apps.datasets.models import Dataset
+from apps.files import records
 from apps.files.models import FileEntry
 from apps.files.records import VersionFiles
+from apps.native_api.shapes import version_lists
+from exporters import pieces
 from tests.support.api import data
 from tests.support.rows import add_file_rows
 
@@ -46,3 +50,25 @@ def test_a_release_that_is_erased_midway_does_not_pass_for_whole(admin):
     FileEntry.objects.filter(dataset=found, label=labels[-1]).delete()  # as a batch of a destroy does
     with pytest.raises(Unavailable, match="erased"):
         list(files)
+
+
+@pytest.mark.parametrize("published", [True, False], ids=["release", "draft"])
+@pytest.mark.parametrize("path", ["versions", "versions/:latest/files?searchText=part", "versions/:latest/files"])
+def test_an_answer_breaks_off_if_its_dataset_is_destroyed_midway(admin, monkeypatch, path, published):
+    for module, name, value in [
+        (pieces, "SMALL_BYTES", 9000),
+        (pieces, "BATCH", 2),
+        (version_lists, "RUNS_AT_ONCE", 1),
+    ]:
+        monkeypatch.setattr(module, name, value)
+    for module in (paging, records):
+        monkeypatch.setattr(module, "SHORT_LIST", 5)
+    monkeypatch.setattr(paging, "BATCH", 5)
+    dataset = admin.create_dataset()
+    add_file_rows(dataset, 50)
+    if published:
+        admin.publish(dataset)
+    with admin.stream("GET", f"datasets/{dataset}/{path}") as answer:
+        data(admin.delete(f"datasets/{dataset}/destroy"))
+        with pytest.raises(Unavailable, match="erased"):
+            answer.read()

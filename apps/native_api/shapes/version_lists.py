@@ -12,6 +12,7 @@ from apps.core.paging import Page
 from apps.core.site_cache import one_revision
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.datasets.repositories import DatasetAccess
+from apps.files.entries import require_not_erased
 from apps.files.records import entry_ids_of, records_by_entry
 from apps.native_api.shapes.datasets import VersionWriter
 from exporters.dataverse_json import Json, file_json
@@ -66,9 +67,12 @@ class FileListWriter:
     def pieces(self, version: DatasetVersion, *, keep: bool) -> Iterator[bytes]:
         """The list's items without its brackets. `keep` says that another version follows."""
         earlier, self._kept, room = self._kept, {}, KEPT_BYTES if keep else 0
-        runs, separator = _runs(array("q", entry_ids_of(version))), b""
+        entry_ids = array("q", entry_ids_of(version))
+        runs, separator, missing = _runs(entry_ids), b"", version.file_count - len(entry_ids)
         while batch := list(islice(runs, RUNS_AT_ONCE)):
-            new = self._rendered([pk for run in batch if bytes(run) not in earlier for pk in run])
+            wanted = [pk for run in batch if bytes(run) not in earlier for pk in run]
+            new = self._rendered(wanted)
+            missing += len(wanted) - len(new)
             texts = []
             for run in batch:
                 packed = earlier.pop(bytes(run), None)
@@ -79,6 +83,8 @@ class FileListWriter:
             if text := b",".join(filter(None, texts)):
                 yield separator + text.replace(VERSION_KEY % 0, VERSION_KEY % version.pk)
                 separator = b","
+        if missing > 0:
+            require_not_erased(version)
 
     def _rendered(self, entry_ids: Sequence[int]) -> dict[int, bytes]:
         records = records_by_entry(self._dataset, entry_ids)
