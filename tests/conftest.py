@@ -7,7 +7,7 @@ import httpx
 import pytest
 from django.conf import settings
 from django.core.signals import request_finished, request_started
-from django.db import close_old_connections
+from django.db import close_old_connections, connection
 from django.utils import timezone
 from lxml import etree
 
@@ -19,6 +19,12 @@ from tests.support import solr  # noqa: E402
 from tests.support.api import Api  # noqa: E402
 from tests.support.servers import installation  # noqa: E402
 from tests.support.site_caches import fill_site_caches  # noqa: E402
+
+
+def pytest_collection_modifyitems(config, items):
+    other = [item for item in items if any(mark.args != (connection.vendor,) for mark in item.iter_markers("only_on"))]
+    config.hook.pytest_deselected(items=other)
+    items[:] = [item for item in items if item not in other]
 
 
 def pytest_runtest_setup(item):

@@ -73,8 +73,6 @@ def test_what_cannot_be_prepared_is_an_error_and_no_wrong_answer(db, build):
 @pytest.fixture
 def lookup(db, monkeypatch):
     """Gives a lookup that runs outside the test's transaction, and a function that runs SQL in the same session."""
-    if connection.vendor != "postgresql":
-        pytest.skip("Only PostgreSQL keeps plans.")
     apart = connection.copy()
     monkeypatch.setattr("apps.core.prepared.connections", {"default": apart})
 
@@ -91,6 +89,7 @@ def roots(uuid, pks):
     return Node.objects.annotate(rest=F("pk") % 7).filter(Q(uuid=uuid) | Q(pk__in=pks), path__contains="/")
 
 
+@pytest.mark.only_on("postgresql")
 def test_a_lookup_keeps_its_plan_for_a_while_and_gives_what_the_queryset_does(lookup, monkeypatch):
     (find, run_sql), root = lookup, Node.objects.get()
     for given in [(root.uuid, [0]), (uuid4(), [root.pk]), (uuid4(), [10**18]), (uuid4(), [10**30])] * 3:
@@ -101,6 +100,7 @@ def test_a_lookup_keeps_its_plan_for_a_while_and_gives_what_the_queryset_does(lo
     assert (find(root.uuid, [0]), run_sql(uses)) == ([root], [(1,)])
 
 
+@pytest.mark.only_on("postgresql")
 def test_a_lookup_answers_when_its_session_is_exchanged_as_by_a_pooler(lookup):
     (find, run_sql), root = lookup, Node.objects.get()
     for exchange in (lambda: run_sql("DEALLOCATE ALL"), kept_plans._prepared_at.clear):

@@ -17,9 +17,8 @@ def site(tmp_path_factory):
         yield site.start()
 
 
+@pytest.mark.only_on("sqlite")
 def test_a_search_is_answered_while_a_write_holds_the_database(site):
-    if site.environment["DATABASE_URL"]:
-        pytest.skip("Only SQLite has one lock for all writes.")
     dataset = published(site.admin, title="Locked")
     assert ids(site.guest, "locked") == [dataset]
     with closing(sqlite3.connect(site.home / "db.sqlite3", timeout=60, isolation_level=None)) as database:

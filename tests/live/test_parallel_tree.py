@@ -49,8 +49,6 @@ def python(site, code):
 @contextmanager
 def uncommitted(site, *calls):
     """Another process makes the calls, and commits them when the block ends."""
-    if not site.environment["DATABASE_URL"]:
-        pytest.skip("SQLite has one writer at a time.")
     with python(site, f"with transaction.atomic(): {'; '.join(calls)}; print(flush=True); sys.stdin.read()") as process:
         assert process.stdout.readline() == "\n"
         yield
@@ -65,6 +63,7 @@ def waiters(site):
         return cursor.fetchone()[0]
 
 
+@pytest.mark.only_on("postgresql")
 def test_unrelated_grants_moves_and_links_do_not_wait_for_each_other(live):
     admin = live.admin
     theirs, ours = ([admin.create_dataverse() for _ in range(4)] for _ in range(2))
@@ -88,6 +87,7 @@ def test_unrelated_grants_moves_and_links_do_not_wait_for_each_other(live):
         admin.create_dataset("root")
 
 
+@pytest.mark.only_on("postgresql")
 def test_what_waits_for_a_move_is_judged_by_the_new_place(live):
     admin, role = live.admin, unique("role")
     old, new = admin.create_dataverse(), admin.create_dataverse()
