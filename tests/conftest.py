@@ -11,7 +11,7 @@ from django.db import close_old_connections, connection
 from django.utils import timezone
 from lxml import etree
 
-pytest.register_assert_rewrite("tests.support")
+pytest.register_assert_rewrite("tests.support", "tests.keeping.steps", "tests.keeping.reads")
 
 from apps.files import counting  # noqa: E402
 from apps.users import oidc  # noqa: E402

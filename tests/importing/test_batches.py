@@ -58,7 +58,7 @@ def seen(admin, guest, here, study):
 
     def look():
         list(catch_up_fully())  # as the worker does, to which searches leave it during a long job
-        dataset, ids = here(study.pid), range(1, Node.objects.latest("pk").pk + 1)
+        dataset, ids = here(study.pid), sorted(Node.objects.values_list("pk", flat=True))
         return {
             "versions": dataset and data(admin.get(f"datasets/{dataset}/versions")),
             "files": [pk for pk in ids if admin.get(f"access/datafile/{pk}").is_success],

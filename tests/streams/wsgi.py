@@ -36,9 +36,11 @@ def marks(answer, stall_after):
             queries.clear()
             with connection.execute_wrapper(note):
                 if next(answer, None) is None:
-                    return
+                    break
             yield b"q" if queries else b"."
             if (count := count + 1) == stall_after:
                 yield from [FILLER] * 64
+        if count < stall_after:  # it has become shorter since the test counted its pieces
+            yield from [FILLER] * 64
     finally:
         answer.close()

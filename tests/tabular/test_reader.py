@@ -1,6 +1,7 @@
 """The process around the readers."""
 
 import sys
+import threading
 
 import psutil
 import pytest
@@ -109,7 +110,8 @@ def test_a_reader_ends_when_idle_and_one_that_was_killed_is_replaced(read_text, 
     reader.end_idle_reader()
     [first] = reader_processes()
     first.kill()
-    wait_until(lambda: not reader_processes(), "the reader to die")
+    # It shows as a zombie a moment before its last thread has ended.
+    wait_until(lambda: reader._readers[threading.get_ident()].process.poll() is not None, "the reader to die")
     assert read_text("a\n1\n2\n").cases == 2
 
     monkeypatch.setattr(reader, "IDLE_SECONDS", 0)
