@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from django.db.models import QuerySet
+from django.db import connection
+from django.db.models import Exists, OuterRef, QuerySet
 
 from apps.core.filters import among
 from apps.core.packed import PackedList
@@ -40,14 +41,25 @@ def read_in_batches(rows: QuerySet[Any], *columns: str, source: QuerySet[Any] | 
             yield first.popleft()
         return
     first.clear()
-    unordered = (rows if source is None else source).all()
-    unordered.query.clear_limits()
-    unordered = _selected(unordered.order_by(), columns and ("pk", *columns))
+    unordered = _selected(_for_lookup(rows) if source is None else source, columns and ("pk", *columns))
     for keys in PackedList(rows.values_list("pk", flat=True).iterator(10_000), batch_size=BATCH).batches():
         batch = unordered.filter(pk__in=among(keys) if isinstance(keys[0], int) else keys)
         found = {row[0]: row[1:] for row in batch} if columns else {row.pk: row for row in batch}
         del batch
         yield from (found.pop(key) for key in keys if key in found)
+
+
+def _for_lookup(rows: QuerySet[Any]) -> QuerySet[Any]:
+    """The rows of all pages, in a form in which a few of them are quick to find by their keys."""
+    matching = rows.all()
+    matching.query.clear_limits()
+    matching = matching.order_by()
+    if connection.vendor != "sqlite" or matching.query.group_by is not None:
+        return matching
+    # SQLite takes an indexed filter to be more selective than a list of keys, and would walk that index every time.
+    unfiltered = matching.all()
+    unfiltered.query.clear_where()
+    return unfiltered.filter(Exists(matching.filter(pk=OuterRef("pk"))))
 
 
 def _selected(rows: QuerySet[Any], columns: tuple[str, ...]) -> QuerySet[Any, Any]:

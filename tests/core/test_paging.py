@@ -1,8 +1,11 @@
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from apps.core import paging
 from apps.core.models import Event
 from apps.core.paging import Page, read_in_batches
+from tests.support.api import data
 
 
 @pytest.fixture
@@ -35,3 +38,15 @@ def test_rows_that_leave_meanwhile_are_left_out_unless_the_source_has_them(event
     first = next(rows)
     events.update(actor="y")
     assert len([first, *rows]) == count
+
+
+@pytest.mark.only_on("sqlite")
+def test_a_batch_of_a_dataverses_contents_is_found_by_its_keys(admin, guest, monkeypatch):
+    monkeypatch.setattr(paging, "SHORT_LIST", 0)
+    admin.publish(admin.create_dataset())
+    with CaptureQueriesContext(connection) as queries:
+        assert len(data(guest.get("dataverses/root/contents"))) == 1
+    (batch,) = (query["sql"] for query in queries if "json_each" in query["sql"])
+    with connection.cursor() as cursor:
+        plan = [row[-1] for row in cursor.execute(f"EXPLAIN QUERY PLAN {batch}")]
+    assert plan[0] == "SEARCH tree_node USING INTEGER PRIMARY KEY (rowid=?)", plan
