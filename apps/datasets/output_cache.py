@@ -10,7 +10,7 @@ from apps.core.site_cache import site_revision
 from apps.datasets.models import Dataset, DatasetVersion
 from exporters.pieces import whole_if_small
 
-CACHE_BYTES = 24 * 2**20
+CACHE_BYTES = 16 * 2**20
 KEY_BYTES = 600  # about what an entry takes beside its content
 
 _cache: LRUCache[Hashable, bytes] = LRUCache(CACHE_BYTES, getsizeof=lambda content: len(content) + KEY_BYTES)

@@ -14,6 +14,7 @@ from apps.core.disk import refill_reserve
 from apps.core.mail import deliver
 from apps.dois.tasks import send_dois
 from apps.operations import upkeep
+from apps.operations.memory import TRIM_SECONDS, trim_heap
 from apps.operations.queue import Job, recover_abandoned_tasks
 from apps.operations.turns import TableTurns
 from apps.tabular.reader import end_idle_reader
@@ -34,7 +35,7 @@ class Lane:
 
 def all_lanes() -> list[Lane]:
     return [
-        Lane("housekeeping", {recover_abandoned_tasks: 5, refill_reserve: 5}),
+        Lane("housekeeping", {recover_abandoned_tasks: 5, refill_reserve: 5, trim_heap: TRIM_SECONDS}),
         Lane("mail", pick_task=partial(_oldest, MAIL)),
         Lane("DOIs", upkeep.DOI_CHORES, partial(_oldest, DOIS)),
         Lane("indexing", upkeep.INDEX_CHORES),

@@ -1,9 +1,7 @@
 """Has gunicorn fork and watch the web workers, which are in `serving`."""
 
-import ctypes
 import gc
 import os
-import platform
 import socket
 from typing import Any
 
@@ -14,11 +12,11 @@ from django.urls import get_resolver
 from gunicorn.app.base import BaseApplication
 
 from apps.core.errors import Unavailable
+from apps.operations.memory import share_one_heap
 from apps.operations.serving.worker import LOADS, WebWorker
 from apps.operations.supervision import Master, MasterWithWorker
 
-GARBAGE_THRESHOLD = 20_000  # new objects between collections; the usual 700 are less than one request makes
-MALLOC_OPTIONS = {-8: 1, -3: 2**21, -1: 2**22}  # M_ARENA_MAX, M_MMAP_THRESHOLD and M_TRIM_THRESHOLD
+GARBAGE_THRESHOLD = 5000  # new objects between collections; the usual 700 are less than one request makes
 
 
 def default_workers() -> int:
@@ -33,13 +31,6 @@ def listen(host: str, port: int) -> socket.socket:
         )
     except (OSError, OverflowError) as error:
         raise Unavailable(f"Cannot listen on {host} port {port}: {error}. Choose another --host or --port.") from None
-
-
-def _return_freed_memory() -> None:
-    """glibc gives each thread a heap of its own, and keeps what was freed in it. An operator's own tuning stands."""
-    if platform.libc_ver()[0] == "glibc" and not any(name.startswith(("MALLOC_", "GLIBC_")) for name in os.environ):
-        for option, value in MALLOC_OPTIONS.items():
-            ctypes.CDLL(None).mallopt(option, value)
 
 
 def _give_seat(master: Any, worker: WebWorker) -> None:
@@ -68,7 +59,7 @@ class Server(BaseApplication):
         super().__init__()
 
     def run(self) -> None:
-        _return_freed_memory()
+        share_one_heap()
         self.master(self).run()
 
     def load_config(self) -> None:

@@ -11,6 +11,7 @@ import threading
 import time
 from collections.abc import Coroutine
 from contextlib import suppress
+from itertools import count
 from typing import Any, cast
 from wsgiref.types import WSGIApplication
 
@@ -21,6 +22,7 @@ from django.utils.module_loading import import_string
 from gunicorn.workers.base import Worker
 
 from apps.core import limits
+from apps.operations.memory import TRIM_SECONDS, trim_heap
 from apps.operations.serving import sockets
 from apps.operations.serving.connections import Connection, Site
 from apps.operations.serving.loads import Loads
@@ -60,8 +62,12 @@ class WebWorker(Worker):
             loop.add_signal_handler(number, self._stop, self.cfg.graceful_timeout if number == signal.SIGTERM else 0)
         self._spawn(self._site.slots.run(Work.READ, _show_to_peers))
         accepting = asyncio.create_task(self._accept(listener))
-        while self.alive and os.getppid() == self.ppid:
+        for second in count(1):
+            if not self.alive or os.getppid() != self.ppid:
+                break
             self.notify()
+            if second % TRIM_SECONDS == 0:
+                trim_heap()
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._told_to_stop.wait(), 1)
         self._stop(self.cfg.graceful_timeout)
