@@ -33,6 +33,7 @@ READ_EVERY, EDIT_EVERY = 0.02, 0.25  # seconds
 REMAINDERS = (
     "SELECT 1 FROM tree_node WHERE path = '/0/'",
     "SELECT 1 FROM core_erasure",
+    "SELECT 1 FROM core_event WHERE pending AND subject_type <> 'dataset'",  # one such can outdate every dataset
     "SELECT 1 FROM harvesting_change",
     "SELECT 1 FROM harvesting_item WHERE stage > 0",
 )
