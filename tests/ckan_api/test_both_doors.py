@@ -134,7 +134,7 @@ def test_a_package_has_a_valid_ddi_export(editor, lab, guest, ddi_schema, given)
     ddi_schema.assertValid(etree.fromstring(export.content))
 
 
-SECRET = "https://example.org/signed-4711/levels.csv"
+SECRET = "https://example.org/signed-wxyzq/levels.csv"
 
 
 def linking(admin, editor, lab, **given):
@@ -161,8 +161,8 @@ def test_a_closed_links_address_is_only_for_those_who_may_download_it(admin, edi
         public.send("resource_search", query="url:levels"),
         *(guest.get(path) for path in ("1/datasets/", f"2/datasets/resources/{resource}/", "1/site/catalog.json")),
     ]
-    assert [("levels.csv" in one.text, "4711" in one.text) for one in answers] == [(True, False)] * len(answers)
-    assert public.resource_search(query="url:4711")["count"] == 0
+    assert [("levels.csv" in one.text, "wxyzq" in one.text) for one in answers] == [(True, False)] * len(answers)
+    assert public.resource_search(query="url:wxyzq")["count"] == 0
     assert public.package_search(fq=f'res_url:"{SECRET}"')["count"] == 0
     address = public.resource_show(id=resource)["url"]
     assert guest.get(address).status_code == 403
