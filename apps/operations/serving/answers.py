@@ -63,6 +63,10 @@ class Answer:
         self.bytes_sent = 0
         self.whole_bytes = 0  # of one that is no stream, all of which stays in memory until the last has been sent
 
+    @property
+    def says_too_large(self) -> bool:
+        return self._status.startswith("413")
+
     def ask(self, application: WSGIApplication, environ: WSGIEnvironment) -> None:
         """Call the application, and get its answer ready to send."""
         self._source = source = application(environ | {"wsgi.file_wrapper": SentFile}, self._start)

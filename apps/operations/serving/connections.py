@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 import socket
 import time
 from collections.abc import Callable, Iterator
@@ -30,6 +31,7 @@ T = TypeVar("T")
 
 KEEP_ALIVE_SECONDS = 5
 DRAIN_SECONDS = 3600
+TOO_LARGE_DRAIN_BYTES = 2**24  # what is past a limit is refused quickly, however long it is
 STORAGE_THREADS = 16
 UNREAD_BYTES = 2**26  # of the whole answers that one worker keeps for clients who have yet to take them
 
@@ -100,7 +102,7 @@ class Connection:
             if not await self._answer(environ, body, answer, transfer):
                 return False
         if not (body.is_whole or body.has_stalled):
-            await self._drain()
+            await self._drain(TOO_LARGE_DRAIN_BYTES if answer.says_too_large else math.inf)
         self._received = protocol.trailing_data[0].lstrip(b"\r\n")
         return protocol.our_state is protocol.their_state is h11.DONE
 
@@ -178,7 +180,7 @@ class Connection:
     async def _on_storage_thread(self, job: Callable[[], T]) -> T:
         return await asyncio.get_running_loop().run_in_executor(self._site.storage_threads, job)
 
-    async def _drain(self) -> None:
+    async def _drain(self, most: float = math.inf) -> None:
         """Read on after a refusal. Many clients look for an answer only once they have sent all, and a close while
         they are sending would give them a broken pipe in its place."""
         deadline = time.monotonic() + DRAIN_SECONDS
@@ -186,7 +188,9 @@ class Connection:
             self._client.shutdown(socket.SHUT_WR)
             self.is_idle = True
             while time.monotonic() < deadline and await sockets.readable(self._client, settings.STALL_SECONDS):
-                if sockets.receive(self._client, 16 * PIECE_BYTES) == b"":
+                received = sockets.receive(self._client, 16 * PIECE_BYTES)
+                most -= len(received or b"")
+                if received == b"" or most < 0:
                     return
 
     @contextmanager
