@@ -61,6 +61,18 @@ class StoredBytes:
     content_type: str
     url: str = ""
 
+    @property
+    def columns(self) -> dict[str, Any]:
+        """The values by which a row refers to these bytes."""
+        return {
+            "storage_key": self.key,
+            "url": self.url,
+            "size": self.size,
+            "md5": self.md5,
+            "sha256": self.sha256,
+            "content_type": self.content_type,
+        }
+
     @classmethod
     def link(cls, url: str, content_type: str) -> "StoredBytes":
         """No bytes at all: only where they can be found."""

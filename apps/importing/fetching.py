@@ -66,12 +66,7 @@ def fetch_file(run: Run, dataset_id: int, file: SourceFile, label: str) -> None:
         dataset_source_id=dataset_id,
         source_id=file.id,
         checksum=_checksum(file),
-        storage_key=stored.key,
-        url=stored.url,
-        size=stored.size,
-        md5=stored.md5,
-        sha256=stored.sha256,
-        content_type=stored.content_type,
+        **stored.columns,
     )
     arrive_on_commit([stored.key])
 

@@ -151,17 +151,11 @@ def _new_entries(principal: Principal, deposits: Sequence[Deposit]) -> list[File
     """Builds an unsaved entry and file for each, which have no dataset yet."""
     entries, now = [], timezone.now()
     for deposit in deposits:
-        stored = deposit.stored
         file = DataFile(
             kind=Kind.FILE.value,
             creator_id=principal.user_id,
             created_at=now,
-            storage_key=stored.key,
-            url=stored.url,
-            size=stored.size,
-            md5=stored.md5,
-            sha256=stored.sha256,
-            content_type=stored.content_type,
+            **deposit.stored.columns,
         )
         entries.append(entry := FileEntry(file=file, updated_at=now))
         deposit.details.write_to(entry)

@@ -17,9 +17,8 @@ import h11
 
 from apps.core.transfers import SHORT_ANSWER_BYTES
 from apps.operations.serving import sockets
-from apps.operations.serving.bodies import OFFERED_UPGRADE
+from apps.operations.serving.bodies import OFFERED_UPGRADE, PIECE_BYTES
 
-PIECE_BYTES = 2**16
 SENDFILE_BYTES = 2**22
 TURN_SECONDS = 0.02  # after which another transfer gets the thread
 FAST_CLIENT_SECONDS = 0.001  # how long a thread waits for room before it leaves the waiting to the event loop
@@ -86,7 +85,6 @@ class Answer:
     def refuse(self, status: str, message: str) -> None:
         """Answer in the application's place."""
         self._status, self._headers = status, [("Content-Type", "text/plain; charset=utf-8"), ("Connection", "close")]
-        self.length = None
         self._queue_whole(f"{message}\n".encode())
 
     def send_some(self) -> bool:

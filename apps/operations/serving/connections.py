@@ -87,9 +87,7 @@ class Connection:
                 return False
             environ = environment_of(parse_head(protocol, head), self._address, self._client.getsockname())
         except BadHead as refusal:
-            answer = Answer(self._client, h11.Connection(h11.SERVER))  # the first would take no text for a HEAD
-            answer.refuse(f"{refusal.status} {HTTPStatus(refusal.status).phrase}", str(refusal))
-            await self._send(answer, None)
+            await self._refuse(refusal.status, str(refusal))
             await self._drain()
             return False
         if self._received:
@@ -137,16 +135,19 @@ class Connection:
                 await Upload(self._site.slots, body).run(job)
         except Exception:
             logger.exception("%s %s failed.", environ["REQUEST_METHOD"], environ["PATH_INFO"])
-            # With a protocol of its own, since the first may have counted a head as sent.
-            failure = Answer(self._client, h11.Connection(h11.SERVER))
-            failure.refuse("500 Internal Server Error", "Internal server error. The server's log has the details.")
-            await self._send(failure, None)
+            await self._refuse(500, "Internal server error. The server's log has the details.")
             return False
         if not answer.is_stream:
             await self._send(answer, None)
             return True
         transfer.count()
         return await self._stream(answer, environ)
+
+    async def _refuse(self, status: int, message: str) -> None:
+        """On a protocol of its own: the request's may have counted a head as sent, or take no text for a HEAD."""
+        answer = Answer(self._client, h11.Connection(h11.SERVER))
+        answer.refuse(f"{status} {HTTPStatus(status).phrase}", message)
+        await self._send(answer, None)
 
     async def _stream(self, answer: Answer, environ: WSGIEnvironment) -> bool:
         """An answer of a known length is stored bytes. Any other is made from rows, and needs a slot for each piece."""
