@@ -50,17 +50,13 @@ def run_next_task(worker: str, pick: Callable[[], Job | None] = _first_of_all) -
         try:
             with _leased(row):
                 row.set_successful(_call(row))
-        except Exception as error:
+        except BaseException as error:  # a library may call sys.exit, or panic in Rust
             # The signal that stops the worker can reach a process of the task's a moment sooner.
             if STOPPING.wait(1 if isinstance(error, InterruptedError) else 0):
                 _release(row)
             else:
                 logger.exception("The task %s failed on attempt %d.", row.task_path, len(row.worker_ids))
                 _retry_or_fail(row, error, RETRY_DELAY * len(row.worker_ids))
-        except (SystemExit, KeyboardInterrupt):
-            with suppress(DatabaseError):  # the lease then runs out instead
-                _release(row)
-            raise
     return True
 
 
@@ -100,7 +96,7 @@ def _call(row: Job) -> Any:
     return task.call(*context, *result.args, **result.kwargs)
 
 
-def _retry_or_fail(row: Job, error: Exception, delay: timedelta) -> None:
+def _retry_or_fail(row: Job, error: BaseException, delay: timedelta) -> None:
     if len(row.worker_ids) < limits.TASK_ATTEMPTS:
         _unchanged(row).update(status=TaskResultStatus.READY, run_after=timezone.now() + delay)
     else:

@@ -14,7 +14,7 @@ from gunicorn.app.base import BaseApplication
 from apps.core.errors import Unavailable
 from apps.operations.memory import share_one_heap
 from apps.operations.serving.worker import LOADS, WebWorker
-from apps.operations.supervision import Master, MasterWithWorker
+from apps.operations.supervision import MasterAlone, MasterWithWorker
 
 GARBAGE_THRESHOLD = 5000  # new objects between collections; the usual 700 are less than one request makes
 
@@ -40,7 +40,7 @@ def _give_seat(master: Any, worker: WebWorker) -> None:
 
 class Server(BaseApplication):
     def __init__(self, listener: socket.socket, *, workers: int, grace: int, background_worker: bool) -> None:
-        self.master = MasterWithWorker if background_worker else Master
+        self.master = MasterWithWorker if background_worker else MasterAlone
         self.options = {
             "bind": f"fd://{listener.detach()}",
             "workers": workers,

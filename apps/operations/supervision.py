@@ -10,6 +10,7 @@ from typing import NoReturn
 
 from gunicorn.arbiter import Arbiter
 
+from apps.operations.stop_signals import stop_signals_held
 from apps.operations.upkeep import CHORES, remove_stale_temporary_files
 from apps.operations.worker import Worker
 
@@ -20,6 +21,12 @@ logger = logging.getLogger(__name__)
 
 
 class Master(Arbiter):
+    def spawn_worker(self) -> int:
+        with stop_signals_held():
+            return super().spawn_worker()
+
+
+class MasterAlone(Master):
     """With no background worker on its host, it does the one chore that no other host can."""
 
     next_sweep = 0.0
@@ -34,7 +41,7 @@ class Master(Arbiter):
                 logger.error("Old temporary files could not be removed: %s", error)
 
 
-class MasterWithWorker(Arbiter):
+class MasterWithWorker(Master):
     task_worker = 0
     next_start = 0.0
 
@@ -45,17 +52,25 @@ class MasterWithWorker(Arbiter):
             if self.next_start:
                 logger.error("The background worker died, and is started again.")
             self.next_start = time.monotonic() + RESTART_SECONDS
-            self.task_worker = os.fork()
-            if not self.task_worker:
-                self._become_task_worker()
+            with stop_signals_held():
+                self.task_worker = os.fork()
+                if not self.task_worker:
+                    self._become_task_worker()
 
     def stop(self, graceful: bool = True) -> None:
         self._signal_task_worker(signal.SIGTERM)
         super().stop(graceful)
+        if not self._wait_for_task_worker():
+            logger.warning("The background worker did not stop within %d seconds, and is killed.", STOP_SECONDS)
+            self._signal_task_worker(signal.SIGKILL)
+            self._wait_for_task_worker()
+
+    def _wait_for_task_worker(self) -> bool:
+        """Returns whether it ended in time."""
         deadline = time.monotonic() + STOP_SECONDS
         while self._task_worker_lives() and time.monotonic() < deadline:
             time.sleep(0.02)
-        self._signal_task_worker(signal.SIGKILL)
+        return not self._task_worker_lives()
 
     def _task_worker_lives(self) -> bool:
         with suppress(ChildProcessError):  # gunicorn reaps any child

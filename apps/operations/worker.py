@@ -2,12 +2,12 @@
 
 import logging
 import os
-import signal
 import socket
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import NoReturn
 
@@ -15,6 +15,7 @@ from django.db import InterfaceError, OperationalError, connection
 
 from apps.operations.lanes import Lane, all_lanes
 from apps.operations.queue import STOPPING, release_tasks, run_next_task
+from apps.operations.stop_signals import on_stop_signal
 from apps.tabular.reader import interrupt_readers
 
 POLL_SECONDS = 0.5
@@ -24,7 +25,6 @@ FINISHING_SECONDS = 2
 NICENESS = 5
 # A lane gives up Python's lock at each query, and waits this long to get it back from a busy lane.
 SWITCH_SECONDS = 0.001
-STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGQUIT)
 
 logger = logging.getLogger(__name__)
 
@@ -64,18 +64,17 @@ class Worker:
         """A signal ends the process: tasks that do not finish in a moment go back to the queue."""
         os.nice(NICENESS)
         sys.setswitchinterval(SWITCH_SECONDS)
-        own, *others = self.loops
-        threads = [Thread(target=loop.run, name=loop.lane.name, daemon=True) for loop in others]
-        with suppress(SystemExit):
-            for stop in STOP_SIGNALS:
-                signal.signal(stop, _exit_once)
-            for thread in threads:
-                thread.start()
-            while all(thread.is_alive() for thread in threads):
-                time.sleep(own.turn())
-            logger.error("A lane of the worker has ended, so the worker stops.")
-            self._stop(threads, status=1)
-        self._stop(threads, status=0)
+        signals: SimpleQueue[int] = SimpleQueue()
+        on_stop_signal(signals.put)
+        threads = [Thread(target=loop.run, name=loop.lane.name, daemon=True) for loop in self.loops]
+        for thread in threads:
+            thread.start()
+        while all(thread.is_alive() for thread in threads):
+            with suppress(Empty):
+                signals.get(timeout=POLL_SECONDS)
+                self._stop(threads, status=0)
+        logger.error("A lane of the worker has ended, so the worker stops.")
+        self._stop(threads, status=1)
 
     def _stop(self, threads: list[Thread], *, status: int) -> NoReturn:
         STOPPING.set()
@@ -84,16 +83,8 @@ class Worker:
         for thread in filter(Thread.is_alive, threads):
             thread.join(max(0, deadline - time.monotonic()))
         with _outliving_errors():  # the leases then run out instead
-            connection.close()  # the signal may have come in the middle of a query
             release_tasks(self.name)
         os._exit(status)  # Python's own shutdown can crash while another thread is in native code
-
-
-def _exit_once(*_: object) -> NoReturn:
-    """Ctrl-C reaches the worker both directly and through the server, and the second must not cut the first short."""
-    for stop in STOP_SIGNALS:
-        signal.signal(stop, lambda *_: None)  # a reader that starts now would inherit SIG_IGN
-    sys.exit(0)
 
 
 @contextmanager
@@ -102,8 +93,6 @@ def _outliving_errors() -> Iterator[list[BaseException]]:
     failures: list[BaseException] = []
     try:
         yield failures
-    except (SystemExit, KeyboardInterrupt):
-        raise
     except BaseException as error:  # a panic in a Rust library is no Exception
         failures.append(error)
         if isinstance(error, OperationalError | InterfaceError):

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from datetime import timedelta
+from threading import Event
 
 import pytest
 from django.conf import settings
@@ -30,6 +31,12 @@ def double(number):
 
 @task
 def stop_the_worker():
+    queue.STOPPING.set()
+    raise InterruptedError
+
+
+@task
+def call_exit():
     sys.exit()
 
 
@@ -74,11 +81,19 @@ def test_the_task_of_a_dead_worker_is_run_again_but_not_for_ever(deaths, lease_l
     assert DBTaskResult.objects.get().status == status
 
 
-def test_stopping_the_worker_costs_its_task_no_attempt():
+def test_stopping_the_worker_costs_its_task_no_attempt(monkeypatch):
+    monkeypatch.setattr(queue, "STOPPING", Event())
     stop_the_worker.enqueue()
-    with pytest.raises(SystemExit):
-        Worker().turn()
+    Worker().turn()
     assert DBTaskResult.objects.ready().get().worker_ids == []
+
+
+def test_a_task_that_calls_exit_fails_like_any_other_and_leaves_the_worker_running():
+    call_exit.enqueue()
+    for _ in range(limits.TASK_ATTEMPTS):
+        later(minutes=5)
+        Worker().turn()
+    assert DBTaskResult.objects.failed().get().exception_class_path == "builtins.SystemExit"
 
 
 def test_finished_tasks_are_pruned_and_failed_ones_kept_longer():

@@ -11,6 +11,7 @@ import threading
 import time
 from collections.abc import Coroutine
 from contextlib import suppress
+from functools import partial
 from itertools import count
 from typing import Any, cast
 from wsgiref.types import WSGIApplication
@@ -28,6 +29,7 @@ from apps.operations.serving.connections import Connection, Site
 from apps.operations.serving.loads import Loads
 from apps.operations.serving.slots import Work
 from apps.operations.serving.transfers import Transfers
+from apps.operations.stop_signals import ignore_stop_signals, on_stop_signal
 
 LOADS = Loads()
 PAUSES, PAUSE_SECONDS = 10, 0.001  # a stuck worker holds nobody up for longer
@@ -48,6 +50,7 @@ class WebWorker(Worker):
         sys.setswitchinterval(THREAD_SWITCH_SECONDS)
         threading.stack_size(STACK_BYTES)
         asyncio.run(self._serve())
+        ignore_stop_signals()  # the counts of downloads are still to be written
 
     async def _serve(self) -> None:
         loop, listener = asyncio.get_running_loop(), self.sockets[0]
@@ -58,8 +61,7 @@ class WebWorker(Worker):
         self._open: set[asyncio.Task[None]] = set()
         self._told_to_stop = asyncio.Event()
         self._deadline = float("inf")
-        for number in (signal.SIGTERM, signal.SIGINT, signal.SIGQUIT):
-            loop.add_signal_handler(number, self._stop, self.cfg.graceful_timeout if number == signal.SIGTERM else 0)
+        on_stop_signal(partial(self._stop_soon, loop))
         self._spawn(self._site.slots.run(Work.READ, _show_to_peers))
         accepting = asyncio.create_task(self._accept(listener))
         for second in count(1):
@@ -82,6 +84,10 @@ class WebWorker(Worker):
                 if one.is_idle or (one.is_silent and silent_until < time.monotonic()):
                     one.drop()
             await asyncio.wait(self._open, timeout=0.1)
+
+    def _stop_soon(self, loop: asyncio.AbstractEventLoop, number: int) -> None:
+        if not loop.is_closed():
+            loop.call_soon_threadsafe(self._stop, self.cfg.graceful_timeout if number == signal.SIGTERM else 0)
 
     def _stop(self, grace: int) -> None:
         self.alive, self._site.stopping = False, True
