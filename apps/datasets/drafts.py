@@ -32,6 +32,11 @@ def lock_dataset(dataset: Dataset) -> Dataset:
     return find_dataset(dataset.pk)
 
 
+def is_first_lock_since(read: Dataset, locked: Dataset) -> bool:
+    """Whether nobody has written to the dataset between reading one copy and getting the other from `lock_dataset`."""
+    return locked.revision == read.revision + 1
+
+
 def lock_for_edit(principal: Principal, dataset: Dataset, *, seen_at: datetime | None = None) -> Dataset:
     """Like `lock_dataset`, unless a lasting lock forbids edits or the dataset has changed since `seen_at`."""
     dataset = lock_dataset(dataset)

@@ -50,8 +50,10 @@ class ResourceChanges:
         deposits, described = [], {}
         for resource_id, details in zip(ids, wanted, strict=True):
             entry = held.get(resource_id)
+            if entry and not details.fields and not details.upload:
+                continue  # an id alone leaves the resource as it is
             before = resource_fields(self.dataset, resource_record(entry)) if entry else {}
-            fields = details.fields or before  # an id alone leaves the resource as it is
+            fields = details.fields or before
             if content := _new_content(self.dataset, entry, fields, details.upload):
                 # What merely came back from a read describes the old bytes.
                 fields = {

@@ -10,7 +10,7 @@ from apps.core import limits, paging
 from apps.core.errors import Unavailable
 from apps.datasets.models import Dataset
 from apps.files.models import FileEntry
-from apps.packages import resource_lists, resources, visibility
+from apps.packages import resource_lists, resources, services, visibility
 from apps.search.engines import current_engine
 from apps.search.packages import ordering
 from exporters import pieces
@@ -19,6 +19,7 @@ from tests.support.rows import grant
 from tests.support.udata import Udata
 
 NAMES = [f"r{number}" for number in range(9)]
+AS_A_PACKAGE = {"object_type": "package", "capacity": "public"}
 
 
 @pytest.fixture(autouse=True)
@@ -128,11 +129,54 @@ def test_a_write_renders_under_its_lock_only_the_resource_that_it_changes(editor
     assert {name for name, _ in rendered} == {"r8"}
 
 
+def test_revising_one_resource_renders_no_other_under_the_lock(editor, large, rendered):
+    rendered.clear()
+    revised = editor.package_revise(match={"id": large["id"]}, filter=["-resources__0"], update__resources__1__name="x")
+    assert names(revised["package"]) == ["r1", "x", *NAMES[3:]]
+    assert [name for name, locked in rendered if locked] == ["r2"]
+
+
+@pytest.mark.parametrize("private", [False, True])
+def test_revising_keeps_what_another_client_wrote_before_it_got_the_lock(editor, lab, monkeypatch, private):
+    package = editor.new_package(lab, resources=links("ab"), private=private)
+    editor.group_create(name="coasts")
+    meanwhile, stored_uploads = [], services.stored_uploads
+
+    def after_another_write(*arguments):
+        if meanwhile:
+            meanwhile.pop()()
+        return stored_uploads(*arguments)
+
+    monkeypatch.setattr(services, "stored_uploads", after_another_write)
+    match = {"id": package["id"]}
+
+    meanwhile.append(lambda: editor.resource_create(package_id=package["id"], **links("c")[0]))
+    assert names(editor.package_revise(match=match, update__resources__0__name="x")["package"]) == ["x", "b", "c"]
+
+    meanwhile.append(lambda: editor.member_create(id="coasts", object=package["id"], **AS_A_PACKAGE))
+    revised = editor.package_revise(match=match, update__resources__0__name="y")["package"]
+    assert (names(revised), [group["name"] for group in revised["groups"]]) == (["y", "b", "c"], ["coasts"])
+
+    meanwhile.append(lambda: editor.resource_patch(id=package["resources"][0]["id"], name="z"))
+    stale = {"match__resources__0__name": "y", "update__notes": "No"}
+    assert editor.refused("package_revise", 409, match=match, **stale)["match"] == ["resources__0__name"]
+
+
+def test_a_package_too_long_to_revise_whole_can_be_shortened(editor, large, monkeypatch):
+    monkeypatch.setattr(limits, "LIST_ITEMS", 7)
+    match = {"id": large["id"]}
+    shortened = editor.package_revise(match=match, filter=["-resources__0", "-resources__1"], include=["-resources__0"])
+    assert names(shortened["package"]) == NAMES[3:]
+    monkeypatch.setattr(limits, "LIST_ITEMS", 6)
+    emptied = editor.package_revise(match=match, match__resources__0__name="r2", filter=["-resources"])
+    assert names(emptied["package"]) == []
+
+
 def test_a_package_too_long_to_revise_whole_can_have_its_other_fields_revised(editor, large, monkeypatch):
-    monkeypatch.setattr(limits, "LIST_ITEMS", 8)
+    monkeypatch.setattr(limits, "LIST_ITEMS", 7)
     match = {"id": large["id"]}
     for given in ({"update__resource__0__name": "x"}, {"filter": ["-*__0"]}, {"include": ["-resources__0"]}):
-        assert "at most 8" in editor.refused("package_revise", 409, match=match, **given)["resources"][0]
+        assert "at most 7" in editor.refused("package_revise", 409, match=match, **given)["resources"][0]
     revised = editor.package_revise(match=match, update={"notes": "New"}, filter=["-tags"])["package"]
     assert (revised["notes"], revised["tags"], names(revised)) == ("New", [], NAMES)
     replaced = editor.package_revise(match=match, filter=["-resources"], update={"resources": links("a")})

@@ -36,6 +36,7 @@ from apps.core import limits
 from apps.core.errors import InvalidFields, NotFound, quoted
 from apps.core.paging import Page
 from apps.core.principal import Principal, require_signed_in
+from apps.datasets.drafts import is_first_lock_since
 from apps.datasets.models import Dataset, Standing
 from apps.dataverses.models import Dataverse
 from apps.dataverses.repositories import find_dataverse
@@ -43,9 +44,11 @@ from apps.files.staging import StagedFile
 from apps.packages import services
 from apps.packages.directory import package_names
 from apps.packages.organizations import find_organization
-from apps.packages.repositories import access_package, find_package, load_packages, recently_changed
+from apps.packages.repositories import access_package, find_package, load_packages, recently_changed, shown_version
 from apps.packages.resources import Upload
 from apps.packages.revision import Revision, revising
+from apps.roles.permissions import Permission
+from apps.roles.rule import require
 from exporters.dataverse_json import Json
 
 PACKAGE = reference("The package's id or name.")
@@ -171,18 +174,21 @@ def package_revise(
     if not isinstance(wanted := named.get("id") or named.get("name"), str):
         raise InvalidFields({"match": ["Must hold the package's id or name"]})
     dataset, changes = find_package(wanted), [([], update or {}), *revise.flattened(given, "update")]
+    asked = revise.Instructions(conditions, filter or [], changes)
+    require(principal, Permission.EDIT_DATASET, on=dataset)
+    whole = asked.needs("resources")
+    if (whole or revise.filters_inside(include or [], "resources")) and not asked.may_shorten("resources"):
+        _require_few_resources(dataset)
+    # Resources can be many, so the work on them is done before the lock, and only repeated if the package has changed.
+    seen = _without_resources(principal, dataset) if whole else None
+    package = _revised_whole(principal, dataset, asked) if whole else {}
     staged = [value for _, value in changes if isinstance(value, StagedFile)]
     with services.stored_uploads(principal, dataset, staged) as stored, revising(principal, dataset) as revision:
-        package = _to_revise(revision, conditions, filter or [], changes, include or [])
-        if failed := [
-            at
-            for path, value in conditions
-            for at in revise.mismatches(revise.value_at(package, path), value, "__".join(path))
-        ]:
-            raise InvalidFields({"match": failed})
-        package = {**{name: [] for name in LISTS}, "type": package["type"]} | revise.filtered(package, filter or [])
-        for path, value in changes:
-            package = revise.merged_at(package, path, value)
+        held = _without_resources(principal, revision.dataset)
+        if not whole:
+            package = _revised(held, asked)
+        elif held != seen or not is_first_lock_since(dataset, revision.dataset):
+            package = _revised_whole(principal, revision.dataset, asked)
         _apply(revision, package, dict(zip(map(id, staged), stored, strict=True)))
     written = package_json(principal, revision.written)
     if revise.filters_inside(include or [], "resources"):
@@ -234,21 +240,32 @@ def bulk_update_delete(principal: Principal, datasets: list[str], org_id: str) -
     services.set_visibility(principal, _owned(principal, datasets, org_id), standing=Standing.DELETED)
 
 
-def _to_revise(
-    revision: Revision, conditions: revise.Paths, filter: list[str], changes: revise.Paths, include: list[str]
-) -> Json:
-    """The package for package_revise to work on. Unless the call looks into its resources, they are None."""
-    principal, dataset = revision.principal, revision.dataset
-    (held,) = load_packages(principal, [dataset])
-    needed = revise.reaches(conditions, "resources") or revise.filters_inside(filter, "resources")
-    needed = needed or (revise.reaches(changes, "resources") and bool(revise.filtered({"resources": []}, filter)))
-    if (needed or revise.filters_inside(include, "resources")) and held.version.file_count > limits.LIST_ITEMS:
+def _require_few_resources(dataset: Dataset) -> None:
+    """Refuses at once a list that would be refused as too long after all of it had been rendered."""
+    if shown_version(dataset).file_count > limits.LIST_ITEMS:
         problem = f"Must have at most {limits.LIST_ITEMS:,} items to be revised. Use the resource actions"
         raise InvalidFields({"resources": [problem]})
-    if needed:
-        return with_listed_resources(package_json(principal, dataset))
+
+
+def _without_resources(principal: Principal, dataset: Dataset) -> Json:
+    """The package with None for its resources, which `_apply` then leaves alone."""
+    (held,) = load_packages(principal, [dataset])
     ties = groups_json([dataset])[dataset.pk] | relationships_json(principal, [dataset])[dataset.pk]
     return package_fields_json(held) | ties | {"resources": None}
+
+
+def _revised(package: Json, asked: revise.Instructions) -> Json:
+    """A list that the filter removes is emptied, and the type stays."""
+    return asked.apply(package, defaults={**{name: [] for name in LISTS}, "type": package["type"]})
+
+
+def _revised_whole(principal: Principal, dataset: Dataset, asked: revise.Instructions) -> Json:
+    """A resource that the call leaves as it is comes out as its id alone, which costs the write next to nothing."""
+    held = with_listed_resources(package_json(principal, dataset))
+    package, ids = _revised(held, asked), {id(resource): resource["id"] for resource in held["resources"]}
+    if isinstance(package["resources"], list):
+        package["resources"] = [{"id": ids[id(one)]} if id(one) in ids else one for one in package["resources"]]
+    return package
 
 
 def _apply(revision: Revision, given: Json, uploads: dict[int, Upload] | None = None) -> None:

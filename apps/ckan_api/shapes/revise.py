@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 from apps.core import limits
@@ -13,6 +14,41 @@ SEPARATOR = "__"
 SHORTEST_ID = 5
 
 Paths = list[tuple[list[str], Any]]  # values, each with the path that it is for
+
+
+@dataclass(frozen=True)
+class Instructions:
+    """What a call gives as `match`, `filter` and `update`."""
+
+    conditions: Paths
+    patterns: list[str]
+    changes: Paths
+
+    def needs(self, key: str) -> bool:
+        """Whether the result can depend on what the package holds under that key."""
+        if reaches(self.conditions, key) or filters_inside(self.patterns, key):
+            return True
+        return reaches(self.changes, key) and not self._removes(key)
+
+    def may_shorten(self, key: str) -> bool:
+        """Whether the list under that key can come out shorter. Only the filter removes anything."""
+        return filters_inside(self.patterns, key) or self._removes(key)
+
+    def apply(self, package: Json, defaults: Json) -> Json:
+        """Match, filter and update. The defaults stand in for keys that the filter removes."""
+        if failed := [
+            at
+            for path, value in self.conditions
+            for at in mismatches(value_at(package, path), value, SEPARATOR.join(path))
+        ]:
+            raise InvalidFields({"match": failed})
+        revised: Json = defaults | filtered(package, self.patterns)
+        for path, value in self.changes:
+            revised = merged_at(revised, path, value)
+        return revised
+
+    def _removes(self, key: str) -> bool:
+        return not filtered({key: []}, self.patterns)
 
 
 def flattened(given: Json, prefix: str) -> Iterator[tuple[list[str], Any]]:
