@@ -25,6 +25,13 @@ SWITCH_SECONDS = 0.0001
 FULL_COLLECTION_THRESHOLD = 1000
 
 
+def in_batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
+    """Yields the items in lists of that size, the last maybe shorter. It reads no further than it has yielded."""
+    remaining = iter(items)
+    while batch := list(islice(remaining, size)):
+        yield batch
+
+
 class LongJob:
     """Paces one piece of long work. Get it from `long_job`, unless the work is usually next to nothing."""
 
@@ -34,9 +41,7 @@ class LongJob:
 
     def split(self, items: Iterable[T]) -> Iterator[list[T]]:
         """Yields the items in lists of one batch each."""
-        remaining = iter(items)
-        while some := list(islice(remaining, self.rows)):
-            yield some
+        return in_batches(items, self.rows)
 
     @contextmanager
     def batch(self) -> Iterator[None]:

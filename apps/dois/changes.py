@@ -7,6 +7,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
+from apps.core.batches import in_batches
 from apps.core.events import Verb
 from apps.core.models import Event
 from apps.core.principal import Principal
@@ -38,8 +39,8 @@ def note_missed_changes() -> None:
     in_hand = known.filter(waiting() | Q(sent_version_id=Coalesce(OuterRef("released_id"), 0)))
     stale = _ours().filter(~Exists(in_hand))
     ids = list(stale.order_by("pk").values_list("pk", flat=True))
-    for start in range(0, len(ids), BATCH):
-        _mark_datasets(Dataset.objects.filter(pk__in=ids[start : start + BATCH]))
+    for batch in in_batches(ids, BATCH):
+        _mark_datasets(Dataset.objects.filter(pk__in=batch))
     gone = Registration.objects.filter(~waiting(), ~Exists(Dataset.objects.filter(pk=OuterRef("dataset_id"))))
     if (unannounced := gone.filter(dataset__isnull=False)).exists():
         make_due(unannounced)

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from itertools import islice
 
 from apps.core import limits
+from apps.core.batches import in_batches
 from apps.core.errors import Invalid, NotFound, NotPermitted
 from apps.core.packed import PackedList
 from apps.core.principal import Principal
@@ -119,8 +119,7 @@ def _archive(principal: Principal, file_ids: list[int], version_id: int | None) 
 
 
 def _histories(file_ids: list[int]) -> Iterator[FileHistory]:
-    remaining = iter(file_ids)
-    while batch := list(islice(remaining, BATCH)):
+    for batch in in_batches(file_ids, BATCH):
         found: Mapping[int, FileHistory] = find_files(batch)
         for file_id in batch:
             if file_id not in found:

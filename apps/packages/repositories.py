@@ -1,8 +1,7 @@
 """Reads of packages. A public one shows its newest release to everyone, and never a draft that is waiting."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any, TypeVar
 from uuid import UUID
 
@@ -27,10 +26,9 @@ from apps.packages.fields import EMAIL_FIELDS, PackageFields, package_fields
 from apps.roles.permissions import Permission
 from apps.roles.rule import ids_holding, require
 
-T = TypeVar("T")
 M = TypeVar("M", bound=Model)
 
-BATCH = 200
+PACKAGES_AT_ONCE = 200
 RESOURCE_ORDER = ("position", "pk")
 # For a query that filters on a node's column. By the dataset's own copy of the id, SQLite would sort every row.
 NEWEST_NODE_FIRST = RawSQL("tree_node.id", ()).desc()
@@ -152,12 +150,6 @@ def resource_of(version: DatasetVersion, reference: str, **annotations: Expressi
     named = FileEntry.objects.filter(resource_id=as_uuid(reference) or UUID(int=0))
     entries = with_files(named).annotate(**annotations)
     return next((one for one in entries if one.dataset_id == version.dataset_id and one.is_in(version.pk)), None)
-
-
-def in_batches(items: Iterable[T]) -> Iterator[list[T]]:
-    remaining = iter(items)
-    while batch := list(islice(remaining, BATCH)):
-        yield batch
 
 
 def read_page(rows: QuerySet[M], page: Page, total: int) -> list[M]:

@@ -1,13 +1,12 @@
 """The backlog: the nodes that did not fit into the batch which learnt of their change."""
 
 from array import array
-from collections.abc import Collection, Iterable, Iterator
-from itertools import islice
+from collections.abc import Collection
 
 from django.db import connection
 from django.db.models import QuerySet
 
-from apps.core.batches import long_job
+from apps.core.batches import in_batches, long_job
 from apps.core.filters import among
 from apps.search.models import StaleNode
 from apps.tree.models import Node
@@ -24,7 +23,7 @@ def mark_stale(selections: Collection[QuerySet[Node]]) -> None:
     """Adds the nodes to the backlog in short transactions. After a kill, calling it again adds the rest."""
     with long_job() as job:
         for nodes in selections:
-            for node_ids in _in_batches(array("q", nodes.values_list("pk", flat=True).iterator())):
+            for node_ids in in_batches(array("q", nodes.values_list("pk", flat=True).iterator()), MARKS_PER_BATCH):
                 some = Node.objects.filter(pk__in=among(node_ids)).values_list("pk", "kind")
                 select, parameters = some.query.sql_with_params()
                 with job.batch(), connection.cursor() as cursor:
@@ -47,9 +46,3 @@ def count_marks(most: int) -> int:
     with connection.cursor() as cursor:  # raw, because every search pays for it while there is a backlog
         cursor.execute("SELECT COUNT(*) FROM (SELECT 1 FROM search_stalenode LIMIT %s) AS counted", [most])
         return int(cursor.fetchone()[0])
-
-
-def _in_batches(node_ids: Iterable[int]) -> Iterator[list[int]]:
-    remaining = iter(node_ids)
-    while some := list(islice(remaining, MARKS_PER_BATCH)):
-        yield some

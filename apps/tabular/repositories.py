@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
 
+from apps.core.batches import in_batches
 from apps.core.errors import Invalid
 from apps.core.paging import read_in_batches
 from apps.core.principal import GUEST, Principal
@@ -37,7 +37,7 @@ def public_tables(dataset: Dataset, version: DatasetVersion) -> Iterator[FileEnt
     gate = FileGate(GUEST, dataset)
     described = entries_of(version).filter(file__table__status=Status.DESCRIBED, restricted=False)
     entries = read_in_batches(described.select_related("file__table").order_by("label", "pk"))
-    while batch := list(islice(entries, BATCH)):
+    for batch in in_batches(entries, BATCH):
         histories = find_files([entry.file_id for entry in batch])
         for entry in batch:
             if entry.file_id in histories and not entry.file.is_embargoed:

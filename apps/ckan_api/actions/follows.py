@@ -14,11 +14,12 @@ from apps.community import follows
 from apps.community.follows import Followees
 from apps.community.models.activities import Subject
 from apps.community.topics.repositories import find_topic, members_of_topics, topics_of
+from apps.core.batches import in_batches
 from apps.core.errors import NotFound
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset
 from apps.packages.organizations import find_organization
-from apps.packages.repositories import find_package, in_batches
+from apps.packages.repositories import PACKAGES_AT_ONCE, find_package
 from apps.packages.times import timestamp
 from apps.users.repositories import find_by_id_or_name, own_account
 from exporters.dataverse_json import Json
@@ -49,7 +50,7 @@ class Followed:
 
 def _packages_json(principal: Principal, datasets: Sequence[Dataset]) -> Iterator[Json]:
     """In this list alone, CKAN describes a package's groups in full."""
-    for batch in in_batches(datasets):
+    for batch in in_batches(datasets, PACKAGES_AT_ONCE):
         topics = topics_of(batch)
         members = members_of_topics({topic for some in topics.values() for topic in some})
         for dataset, package in zip(batch, packages_json(principal, batch), strict=True):

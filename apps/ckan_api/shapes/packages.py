@@ -8,11 +8,12 @@ from apps.ckan_api.shapes.relationships import package_relationships_json
 from apps.community.relationships import relationships_of
 from apps.community.shown_packages import maybe_tied
 from apps.community.topics import topics_of
+from apps.core.batches import in_batches
 from apps.core.principal import Principal
 from apps.datasets.models import Dataset, DatasetVersion
 from apps.dataverses.models import Dataverse
 from apps.packages.licenses import find_portal_license
-from apps.packages.repositories import Package, in_batches, is_private, load_packages
+from apps.packages.repositories import PACKAGES_AT_ONCE, Package, is_private, load_packages
 from apps.packages.resource_lists import ResourceReader
 from apps.packages.resources import ResourceRecord, resource_fields
 from apps.packages.times import timestamp
@@ -68,7 +69,7 @@ def packages_json(
 
 
 def streamed_packages_json(principal: Principal, datasets: Iterable[Dataset]) -> Iterator[Json]:
-    return (package for batch in in_batches(datasets) for package in packages_json(principal, batch))
+    return (package for batch in in_batches(datasets, PACKAGES_AT_ONCE) for package in packages_json(principal, batch))
 
 
 def package_json(principal: Principal, dataset: Dataset) -> Json:

@@ -2,10 +2,10 @@
 
 import hashlib
 from collections.abc import Iterable, Iterator
-from itertools import islice
 
 from django.utils.crypto import salted_hmac
 
+from apps.core.batches import in_batches
 from apps.core.principal import Principal
 from apps.packages.creators import public_counts
 from apps.packages.times import timestamp
@@ -27,7 +27,7 @@ def users_json(principal: Principal, users: Iterable[User]) -> list[Json]:
 
 
 def streamed_users_json(principal: Principal, users: Iterator[User]) -> Iterator[Json]:
-    while batch := list(islice(users, BATCH)):
+    for batch in in_batches(users, BATCH):
         yield from users_json(principal, batch)
 
 

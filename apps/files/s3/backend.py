@@ -8,7 +8,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
 from typing import Any, TypeVar
 
 from boto3.s3.transfer import TransferConfig
@@ -18,6 +17,7 @@ from django.core.files import File
 from storages.backends.s3 import S3Storage
 
 from apps.core import limits
+from apps.core.batches import in_batches
 from apps.core.errors import Invalid, Unavailable
 from apps.files.media_types import UNKNOWN
 from apps.files.s3.errors import reporting_s3
@@ -103,9 +103,8 @@ class BucketStorage(S3Storage):  # type: ignore[misc]
     def each(self, action: Callable[[T], R], items: Iterable[T]) -> list[R]:
         """Several at a time, because each waits for S3. The first error drops those not begun. No queries in it."""
         results: list[R] = []
-        remaining = iter(items)
         with ThreadPoolExecutor(AT_ONCE) as pool:
-            while batch := list(islice(remaining, BATCH)):
+            for batch in in_batches(items, BATCH):
                 results += pool.map(action, batch)
         return results
 

@@ -4,10 +4,10 @@ import zlib
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
 
 import orjson
 
+from apps.core.batches import in_batches
 from apps.core.paging import Page
 from apps.core.site_cache import one_revision
 from apps.datasets.models import Dataset, DatasetVersion
@@ -50,9 +50,9 @@ def _without_files(
     access: DatasetAccess, ids: list[int], write: VersionWriter
 ) -> Iterator[tuple[DatasetVersion, Json]]:
     write, emails = replace(write, files=False), access.sees_emails
-    for start in range(0, len(ids), VERSIONS_AT_ONCE):
+    for some in in_batches(ids, VERSIONS_AT_ONCE):
         with one_revision():
-            versions = access.versions().filter(pk__in=ids[start : start + VERSIONS_AT_ONCE])
+            versions = access.versions().filter(pk__in=some)
             batch = [(version, write(access.dataset, version, emails=emails)) for version in versions]
         yield from batch
 
@@ -69,7 +69,7 @@ class FileListWriter:
         earlier, self._kept, room = self._kept, {}, KEPT_BYTES if keep else 0
         entry_ids = array("q", entry_ids_of(version))
         runs, separator, missing = _runs(entry_ids), b"", version.file_count - len(entry_ids)
-        while batch := list(islice(runs, RUNS_AT_ONCE)):
+        for batch in in_batches(runs, RUNS_AT_ONCE):
             wanted = [pk for run in batch if bytes(run) not in earlier for pk in run]
             new = self._rendered(wanted)
             missing += len(wanted) - len(new)

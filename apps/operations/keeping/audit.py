@@ -8,8 +8,9 @@ from django.core.files.storage import default_storage
 from django.utils import timezone
 
 from apps.core.arrivals import is_expected
+from apps.core.batches import in_batches
 from apps.core.models import Erasure
-from apps.operations.keeping.batches import KeySet, batches, in_parallel
+from apps.operations.keeping.batches import BATCH, KeySet, in_parallel
 from apps.operations.keeping.objects import count_referenced, examine, referenced_objects, stored_keys, unreferenced
 from apps.operations.keeping.progress import Bars
 
@@ -40,14 +41,14 @@ class Audit:
         with KeySet() as known:
             yield from self._damage(known)
             young = timezone.now() - IN_FLIGHT
-            for batch in batches((key, at) for key, at in stored_keys() if key not in known):
+            for batch in in_batches(((key, at) for key, at in stored_keys() if key not in known), BATCH):
                 old = [key for key, at in batch if at is None or at < young]
                 self.in_flight += len(batch) - len(old)
                 yield from self._orphans(old)
 
     def _damage(self, known: KeySet) -> Iterator[Finding]:
         examined = in_parallel(lambda stored: stored.fault_in(examine(stored.key)), referenced_objects())
-        for batch in batches(self._bars.through("Checking files", examined, count_referenced())):
+        for batch in in_batches(self._bars.through("Checking files", examined, count_referenced()), BATCH):
             self.checked += len(batch)
             known.add(stored.key for stored, _ in batch)
             suspects = [Finding(fault, stored.key, stored.owner) for stored, fault in batch if fault]

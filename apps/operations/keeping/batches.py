@@ -3,8 +3,9 @@
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from itertools import islice
 from typing import Self, TypeVar
+
+from apps.core.batches import in_batches
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -12,16 +13,10 @@ R = TypeVar("R")
 BATCH, THREADS = 500, 8
 
 
-def batches(items: Iterable[T], size: int = BATCH) -> Iterator[list[T]]:
-    remaining = iter(items)
-    while batch := list(islice(remaining, size)):
-        yield batch
-
-
 def in_parallel(action: Callable[[T], R], items: Iterable[T]) -> Iterator[tuple[T, R]]:
     """Each item with its result, in order. The action runs in other threads, and so must make no queries."""
     with ThreadPoolExecutor(THREADS) as pool:
-        for batch in batches(items):
+        for batch in in_batches(items, BATCH):
             yield from zip(batch, pool.map(action, batch), strict=True)
 
 

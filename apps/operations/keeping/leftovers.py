@@ -6,9 +6,10 @@ import time
 from django.core.files.storage import default_storage
 
 from apps.core.arrivals import Notes, all_notes
+from apps.core.batches import in_batches
 from apps.core.erasing import erase
 from apps.core.models import Erasure
-from apps.operations.keeping.batches import BATCH, batches
+from apps.operations.keeping.batches import BATCH
 from apps.operations.keeping.objects import unreferenced
 
 # PostgreSQL may still be carrying out the COMMIT of a process that has just died.
@@ -22,12 +23,12 @@ def clear_leftovers() -> None:
         if ended is not None and ended >= SETTLING_SECONDS:
             _clear(notes)
         else:
-            for keys in batches(notes.keys()):
+            for keys in in_batches(notes.keys(), BATCH):
                 notes.remove(set(keys) - unreferenced(keys))
 
 
 def _clear(notes: Notes) -> None:
-    for keys in batches(notes.keys()):
+    for keys in in_batches(notes.keys(), BATCH):
         # A row may have come and gone since, under a backup that still needs the bytes.
         waiting = Erasure.objects.filter(key__in=keys).values_list("key", flat=True)
         for key in unreferenced(keys) - set(waiting):

@@ -13,12 +13,13 @@ from django.core.files import File
 from django.core.files.storage import default_storage
 from django.db import DataError, IntegrityError, connection, transaction
 
+from apps.core.batches import in_batches
 from apps.core.errors import Refused, Unavailable
 from apps.core.exclusion import one_at_a_time
 from apps.operations.keeping import folder as parts
 from apps.operations.keeping import tables
 from apps.operations.keeping.audit import Finding
-from apps.operations.keeping.batches import KeySet, batches, in_parallel
+from apps.operations.keeping.batches import BATCH, KeySet, in_parallel
 from apps.operations.keeping.folder import BackupFolder, Damaged, Manifest, Snapshot, table_part
 from apps.operations.keeping.objects import MISSING, StoredObject, examine, stored_keys
 from apps.operations.keeping.progress import Bars
@@ -95,7 +96,7 @@ class Backup:
         with KeySet() as added:
             bar = self._bars.add_task("Files", total=self.manifest.files)
             try:
-                for batch in batches(self.snapshot.objects()):
+                for batch in in_batches(self.snapshot.objects(), BATCH):
                     faults = dict(in_parallel(lambda stored: stored.fault_in(examine(stored.key)), batch))
                     added.add(stored.key for stored in batch if faults[stored] == MISSING)
                     list(self._bars.advancing(bar, in_parallel(partial(self._put, faults), batch)))

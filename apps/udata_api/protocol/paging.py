@@ -10,10 +10,11 @@ from django.utils.encoding import escape_uri_path
 from rest_framework.request import Request
 
 from apps.core import limits
+from apps.core.batches import in_batches
 from apps.core.errors import quoted
 from apps.core.paging import Page, read_in_batches
 from apps.core.text import as_id
-from apps.packages.repositories import in_batches, read_page
+from apps.packages.repositories import PACKAGES_AT_ONCE, read_page
 from apps.udata_api.protocol.errors import BadFields
 from exporters.dataverse_json import Json
 
@@ -67,7 +68,7 @@ def page_json(request: Request, rows: QuerySet[Any], shape: Callable[[list[Any]]
 
 def whole_list_json(rows: QuerySet[Any], shape: Callable[[list[Any]], Iterable[Json]]) -> Iterator[Json]:
     """For the lists that udata does not page. They are read and sent in batches."""
-    return (item for batch in in_batches(read_in_batches(rows)) for item in shape(batch))
+    return (item for batch in in_batches(read_in_batches(rows), PACKAGES_AT_ONCE) for item in shape(batch))
 
 
 def counting_number(request: Request, name: str, *, default: int, most: int) -> int:
