@@ -10,6 +10,7 @@ from pathlib import Path
 
 from benchmarks.sites import scratch_site, seed, settle
 from benchmarks.timing import Client
+from tests.support.api import unique
 
 ROUNDS = 50
 # Ten files to a folder, named by all but the last digit of theirs.
@@ -37,11 +38,11 @@ def main():
 
 
 def time_pages(site, pages):
-    """In turns, so that a busy moment falls on all alike."""
+    """In turns, so that a busy moment falls on all alike. Each has an address of its own, which no cache holds."""
     client, times = Client(site.url), {name: [] for name in pages}
     for _ in range(ROUNDS):
         for name, query in pages.items():
-            client.drain(f"/dataset.xhtml?id={query}")
+            client.drain(f"/dataset.xhtml?id={query}&visit={unique('v')}")
             times[name].append(client.seconds * 1000)
     for name, taken in times.items():
         print(f"{name}: first {taken[0]:.0f} ms, median {statistics.median(taken):.0f} ms, least {min(taken):.0f} ms")
