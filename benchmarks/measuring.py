@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from benchmarks.timing import Client, Figures, under_load
 
 ROUNDS = 3
+WARMING_LAPS = 8  # after which each worker has met nearly every path
 
 
 class Floor:
@@ -28,18 +29,28 @@ def measure(workloads, *, deposits, seconds, settle=lambda: None):
             for number in range(start, min(start + 50, deposits)):
                 workload.deposit(number)
     settle()
+    for workload in workloads.values():
+        for paths in workload.reads.values():
+            warm_up(workload.url, paths)
     rounds = defaultdict(list)
-    for length in (1, *[seconds] * ROUNDS):  # the first warms up
+    for _ in range(ROUNDS):
         for name, workload in workloads.items():
             for operation, paths in workload.reads.items():
-                rounds[name, operation].append(under_load(workload.url, paths, length))
+                rounds[name, operation].append(under_load(workload.url, paths, seconds))
     results = {
         name: {operation: Figures.of(times) for operation, times in workload.writes.items()}
         for name, workload in workloads.items()
     }
     for (name, operation), figures in rounds.items():
-        results[name][operation] = sorted(figures[1:], key=lambda one: one.rate)[ROUNDS // 2]
+        results[name][operation] = sorted(figures, key=lambda one: one.rate)[ROUNDS // 2]
     return results
+
+
+def warm_up(url, paths):
+    """By laps, since after a fixed time the rounds would hold an uneven share of first visits, which cost far more."""
+    seconds = 1
+    while under_load(url, paths, seconds).rate * seconds < WARMING_LAPS * len(paths):
+        seconds *= 2
 
 
 def print_figures(results):
