@@ -51,8 +51,8 @@ class Job:
                 self.state, self.in_doubt, self.is_running = after, None, False
                 self.counts["acknowledged"] += is_long
                 time.sleep(self.rest)
-        except httpx.TransportError:
-            return
+        except httpx.TransportError as error:
+            return error
 
     def note_kill(self, was_running):
         """While the server is down. A write that was sent only after the kill does not count."""

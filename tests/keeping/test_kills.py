@@ -98,7 +98,9 @@ def kill_amid(site, writers, jobs, target, chance):
             were_running = [job.is_running for job in jobs]
             importing.kill()
             site.stop()
-    assert ([one.result() for one in running], ended_early) == ([None] * len(running), [])
+    for one in running:
+        one.result()  # raises what a client's own checks found
+    assert ended_early == [], "These cut a client off before the kill."
     assert "Traceback" not in site.log
     for job, was_running in zip(jobs, were_running, strict=True):
         job.note_kill(was_running)

@@ -43,8 +43,8 @@ class Writer:
         try:
             while True:
                 self._step()
-        except httpx.TransportError:
-            return
+        except httpx.TransportError as error:
+            return error
 
     def check(self, *, everything=False):
         if self.in_doubt:

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 import h11
 import pytest
 
-from apps.operations.serving import connections, heads
+from apps.operations.serving import connections, heads, sockets
 from apps.operations.serving.bodies import Body
 from apps.operations.serving.connections import Connection, Site
 from apps.operations.serving.loads import Loads
@@ -29,10 +29,10 @@ def site_of(application, transfers=10):
 @pytest.fixture
 def ask():
     """Sends the bytes on a new connection, and gives the client's socket and the task that serves it."""
-    with ExitStack() as sockets, socket.create_server(("127.0.0.1", 0)) as listener:
+    with ExitStack() as opened, socket.create_server(("127.0.0.1", 0)) as listener:
 
         def ask(site, written):
-            client = sockets.enter_context(socket.create_connection(listener.getsockname(), timeout=10))
+            client = opened.enter_context(socket.create_connection(listener.getsockname(), timeout=10))
             client.sendall(written)
             return client, asyncio.create_task(Connection(site, *listener.accept()).serve())
 
@@ -65,6 +65,19 @@ def test_an_offer_to_upgrade_is_passed_over(ask, rest):
 def test_a_line_break_after_a_body_does_not_spoil_the_next_request(ask):
     received = exchange(ask, site_of(echo), b"POST / HTTP/1.1\r\nContent-Length: 2\r\n\r\nab\r\n" + LAST)
     assert received.count(b"200 OK") == 2
+
+
+def test_an_idle_connection_is_kept_for_longer_than_clients_and_proxies_keep_it(ask, monkeypatch):
+    """Whoever closes first must be the one who would send next. nginx waits for 60 seconds, and httpx for 5."""
+    waits, readable = [], sockets.readable
+
+    async def hurried(client, seconds):
+        waits.append(seconds)
+        return await readable(client, 0.2)
+
+    monkeypatch.setattr(sockets, "readable", hurried)
+    assert exchange(ask, site_of(echo), b"GET / HTTP/1.1\r\n\r\n").count(b"200 OK") == 1
+    assert waits[-1] > 65
 
 
 def test_a_bad_head_is_refused_also_for_the_method_head(ask):

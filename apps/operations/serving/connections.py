@@ -29,7 +29,6 @@ from apps.operations.serving.uploads import Upload
 
 T = TypeVar("T")
 
-KEEP_ALIVE_SECONDS = 5
 DRAIN_SECONDS = 3600
 TOO_LARGE_DRAIN_BYTES = 2**24  # what is past a limit is refused quickly, however long it is
 STORAGE_THREADS = 16
@@ -106,7 +105,7 @@ class Connection:
 
     async def _receive_head(self) -> bytes:
         """No bytes if the client hangs up first. However it trickles in, a head has one stall's time in all."""
-        deadline = time.monotonic() + (KEEP_ALIVE_SECONDS if self.is_idle else settings.STALL_SECONDS)
+        deadline = time.monotonic() + (limits.KEEP_ALIVE_SECONDS if self.is_idle else settings.STALL_SECONDS)
         with self._waiting():
             while (end := end_of_head(self._received)) is None:
                 if not await sockets.readable(self._client, deadline - time.monotonic()) or deadline < time.monotonic():
