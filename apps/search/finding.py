@@ -8,12 +8,11 @@ from apps.dataverses.models import Dataverse
 from apps.links.repositories import linked_below
 from apps.roles.viewer import Viewer
 from apps.search import fields
-from apps.search.engines import current_engine
-from apps.search.engines.interface import Request, Sort
+from apps.search.engines.interface import Found, Request, Sort
 from apps.search.fields import BUILT_IN, facet_column
 from apps.search.geography import Circle, numbers_near
 from apps.search.hits import Hit, load_hits
-from apps.search.indexing import catch_up, catch_up_fully
+from apps.search.indexing import catch_up, catch_up_fully, search_index
 from apps.search.numbering import is_public, node_of
 from apps.search.queries import EVERYTHING, AnyOf, Between, Bool, Query, any_of
 from apps.search.visibility import IS_PUBLIC, at_or_below, of_kinds, read_lag, visible_to
@@ -52,26 +51,36 @@ def run_search(principal: Principal, search: Search) -> Results:
     complete = catch_up(drafts=viewer.may_see_unpublished)
     request = _request(search, read_lag().moved if search.subtrees and not complete else ())
     visible = visible_to(viewer, [request.query, *request.filters], complete)
-    found = current_engine().search(replace(request, filters=[visible, *request.filters]))
+    found = search_index(replace(request, filters=[visible, *request.filters]))
     facets = {name: found.facets[facet_column(name)] for name in search.facets}
-    return Results(found.total, load_hits(viewer, found.hits), facets, complete, visible)
+    return Results(found.total, load_hits(viewer, found.hits), facets, complete and not found.is_lost, visible)
 
 
 def published_matches(search: Search) -> Iterator[list[int]]:
     """The ids of all the published nodes that match, in batches, once the index is complete."""
-    for _ in catch_up_fully():
-        pass
+    _complete_index()
     request = _request(replace(search, sort=Sort.NUMBER, descending=False, start=0, rows=SCAN_ROWS))
     entity, after = BUILT_IN["entityId"], list[Query]()
     # From the last id on, and not by offset, which would skip hits when the index changes in between.
-    while hits := current_engine().search(replace(request, filters=[IS_PUBLIC, *request.filters, *after])).hits:
+    while hits := _search_whole_index(replace(request, filters=[IS_PUBLIC, *request.filters, *after])).hits:
         yield (node_ids := [node_of(number) for number, _ in hits])
         after = [Between(entity.ordered(node_ids[-1] + 1), entity.ordered(2.0**63))]
 
 
 def count_published_datasets(dataverse: Dataverse, visible: Query) -> int:
     below = AnyOf([fields.within(dataverse.pk)])
-    return current_engine().search(Request(filters=[IS_PUBLIC, of_kinds([Kind.DATASET]), below, visible])).total
+    return search_index(Request(filters=[IS_PUBLIC, of_kinds([Kind.DATASET]), below, visible])).total
+
+
+def _complete_index() -> None:
+    for _ in catch_up_fully():
+        pass
+
+
+def _search_whole_index(request: Request) -> Found:
+    while (found := search_index(request)).is_lost:
+        _complete_index()
+    return found
 
 
 def _request(search: Search, moved: Sequence[Node] = ()) -> Request:

@@ -20,7 +20,7 @@ from apps.core.models import Event
 from apps.search import backlog, fields
 from apps.search.documents import build
 from apps.search.engines import current_engine
-from apps.search.engines.interface import Document, Engine, Request
+from apps.search.engines.interface import Document, Engine, Found, Request
 from apps.search.errands import SEARCH_BATCH, Errand, errand_to_rebuild, errand_to_update
 from apps.search.models import Box, IndexState, StaleNode
 from apps.search.numbering import both_numbers
@@ -97,6 +97,12 @@ def catch_up(most: int = SEARCH_BATCH, *, drafts: bool = True) -> bool:
             logger.info("A search leaves indexing to the worker: %s", error)
         _given_up_on = status.newest_event
         return False
+
+
+def search_index(request: Request) -> Found:
+    """The index may have been lost since the caller caught up. Then it is rebuilt first, if one batch does that."""
+    found = current_engine().search(request)
+    return current_engine().search(request) if found.is_lost and catch_up() else found
 
 
 def index_next_batch() -> bool:

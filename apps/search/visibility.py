@@ -13,10 +13,9 @@ from apps.roles.viewer import TO_VIEW, Grant, Viewer
 from apps.search import fields
 from apps.search.backlog import MOVED
 from apps.search.documents import OBJECT_TYPES
-from apps.search.engines import current_engine
 from apps.search.engines.interface import Request, Sort
 from apps.search.fields import BUILT_IN
-from apps.search.indexing import index_status
+from apps.search.indexing import index_status, search_index
 from apps.search.models import StaleNode
 from apps.search.numbering import node_of
 from apps.search.queries import NOTHING, AnyOf, Bool, Query, any_of
@@ -102,11 +101,11 @@ def _relevant_grants(viewer: Viewer, matching: Sequence[Query]) -> list[Grant]:
     if viewer.has_few_grants:
         return viewer.all_grants()
     request = Request(filters=[IS_PRIVATE, *matching], sort=Sort.NUMBER, rows=FEW_MATCHES)
-    found = current_engine().search(request)
+    found = search_index(request)
     if found.total > len(found.hits):
         if not viewer.has_more_grants_than(found.total * GRANTS_PER_MATCH):
             return viewer.all_grants()
-        found = current_engine().search(replace(request, rows=found.total))
+        found = search_index(replace(request, rows=found.total))
     if not (node_ids := [node_of(number) for number, _ in found.hits]):
         return []
     parents = Node.objects.filter(pk__in=Node.objects.filter(pk__in=among(node_ids)).values("parent_id"))

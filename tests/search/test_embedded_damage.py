@@ -15,7 +15,7 @@ from apps.search.engines.interface import Document, Found, Request
 from apps.search.queries import AnyOf, Column, Phrase
 
 REQUEST = Request(query=Phrase(Column.WORDS, ["red", "fox"]), rows=5, facets=["den"])
-EMPTY = Found(0, [], {"den": []})
+EMPTY = Found(0, [], {"den": []}, is_lost=True)
 
 
 def fill(engine):

@@ -23,8 +23,7 @@ def restart(folder, monkeypatch):
 
     def start():
         engine = EmbeddedEngine(folder)
-        for module in (finding, indexing):
-            monkeypatch.setattr(module, "current_engine", lambda: engine)
+        monkeypatch.setattr(indexing, "current_engine", lambda: engine)
 
     start()
     return start
@@ -74,6 +73,25 @@ def test_a_damaged_index_is_rebuilt(admin, folder, restart, damage, restarted):
     assert ids(admin) == datasets
     datasets.append(published(admin))
     assert ids(admin) == datasets
+
+
+@pytest.mark.usefixtures("restart")
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_damage_just_after_the_index_was_found_current_does_not_pass_for_no_hits(admin, folder, monkeypatch, damage):
+    dataset = published(admin)
+    monkeypatch.setattr("apps.search.engines.folder.RECHECK_SECONDS", -1)
+    pending, make_request = [], finding._request
+
+    def damage_first(*arguments):
+        while pending:
+            pending.pop()(folder)
+        return make_request(*arguments)
+
+    monkeypatch.setattr(finding, "_request", damage_first)
+    pending.append(DAMAGE[damage])
+    assert ids(admin) == [dataset]
+    pending.append(DAMAGE[damage])
+    assert list(finding.published_matches(finding.Search())) == [[dataset]]
 
 
 @pytest.mark.usefixtures("restart")

@@ -56,7 +56,7 @@ class EmbeddedEngine:
                 logger.error("The search index could not be searched: %s", error)
                 if self._folder.verify():  # then the query is the cause, and no query may cost a rebuild
                     raise Unavailable("This search failed in the index. The server's log has the cause.") from None
-        return Found(0, [], {name: [] for name in request.facets})
+        return Found(0, [], {name: [] for name in request.facets}, is_lost=True)
 
     def write(self, *, purge: Sequence[Query], delete: Sequence[int], add: Sequence[Document]) -> None:
         snapshot = self._folder.open(recheck=True)

@@ -46,6 +46,7 @@ class Found:
     total: int
     hits: list[tuple[int, float]]  # each a document's number and its score, which is 0 under any other sort
     facets: dict[str, list[tuple[str, int]]]  # for each one asked for: the commonest values, ties by value
+    is_lost: bool = False  # the index is lost or damaged, so that no hits does not mean no matches
 
 
 class Engine(Protocol):

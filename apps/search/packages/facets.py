@@ -15,9 +15,9 @@ from apps.dataverses.models import Dataverse
 from apps.metadatablocks.repositories import current_schema
 from apps.packages.licenses import find_portal_license
 from apps.packages.organizations import organizations
-from apps.search.engines import current_engine
 from apps.search.engines.interface import Request, Sort
 from apps.search.fields import BUILT_IN, Form, facet_column, named_fields
+from apps.search.indexing import search_index
 from apps.search.packages import fields
 from apps.search.packages.fields import FACETED, FIELDS, column_of
 from apps.search.packages.language import PackageLanguage
@@ -74,7 +74,7 @@ def all_counts(request: Request, column: str) -> Counts:
     def count(ids: range | None) -> Counter[str]:
         part = [Between(entity.ordered(ids.start), entity.ordered(ids.stop))] if ids else []
         asked = replace(request, filters=[*request.filters, *part], facets=[column], facet_size=VALUES_AT_ONCE)
-        counts = current_engine().search(replace(asked, sort=Sort.NUMBER, start=0, rows=0)).facets[column]
+        counts = search_index(replace(asked, sort=Sort.NUMBER, start=0, rows=0)).facets[column]
         if len(counts) < VALUES_AT_ONCE or (ids and len(ids) == 1):
             return Counter(dict(counts))
         ids = ids or range((Dataset.objects.aggregate(last=Max("pk"))["last"] or 1) + 1)

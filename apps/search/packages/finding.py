@@ -11,10 +11,9 @@ from apps.datasets.models import Dataset, DatasetVersion, Standing
 from apps.packages.repositories import packages_by_id
 from apps.roles.viewer import Viewer
 from apps.search.documents import unpublished_versions
-from apps.search.engines import current_engine
 from apps.search.engines.interface import Found, Request
 from apps.search.fields import PUBLIC, itself
-from apps.search.indexing import catch_up
+from apps.search.indexing import catch_up, search_index
 from apps.search.numbering import is_public, node_of
 from apps.search.packages.facets import Facet, FacetValue, all_counts, facet_named
 from apps.search.packages.fields import FIELDS, SHOWN
@@ -91,7 +90,7 @@ def search_packages(principal: Principal, search: PackageSearch) -> PackageResul
     )
     found = ordered_search(request, search.order)
     counted = {name: _facet_values(request, found, facet, size) for name, facet in facets.items()}
-    return PackageResults(found.total, list(_checked(viewer, found.hits)), counted, complete)
+    return PackageResults(found.total, list(_checked(viewer, found.hits)), counted, complete and not found.is_lost)
 
 
 def all_matches(principal: Principal, search: PackageSearch) -> Matches:
@@ -99,10 +98,10 @@ def all_matches(principal: Principal, search: PackageSearch) -> Matches:
     complete = catch_up(drafts=not search.only_public)
     filters = index_filters(Viewer(principal), search, complete)
     request = Request(query=search.query, filters=filters, rows=limits.SEARCH_PAGE)
-    found = current_engine().search(request)
+    found = search_index(request)
     if found.total > len(found.hits):
-        found = current_engine().search(replace(request, rows=found.total))
-    return Matches(found.total, _ids(found), complete)
+        found = search_index(replace(request, rows=found.total))
+    return Matches(found.total, _ids(found), complete and not found.is_lost)
 
 
 def page_of_matches(principal: Principal, search: PackageSearch, order: Order, page: Page, *, ranked: int) -> Matches:
@@ -111,15 +110,15 @@ def page_of_matches(principal: Principal, search: PackageSearch, order: Order, p
     request = Request(query=search.query, filters=index_filters(Viewer(principal), search, complete))
     best = list[int]()
     if ranked:
-        found = current_engine().search(replace(request, rows=min(ranked, end)))
+        found = search_index(replace(request, rows=min(ranked, end)))
         best = _ids(found)
         if end <= ranked or found.total <= max(ranked, page.offset):
-            return Matches(found.total, best[page.offset :], complete)
+            return Matches(found.total, best[page.offset :], complete and not found.is_lost)
         request = replace(request, filters=[*request.filters, Bool(must_not=[AnyOf([*map(itself, best)])])])
     start = min(max(page.offset - len(best), 0), LAST_START)
     rest = replace(request, start=start, rows=end - max(page.offset, len(best)))
     found = ordered_search(rest, [order])
-    return Matches(len(best) + found.total, [*best[page.offset :], *_ids(found)], complete)
+    return Matches(len(best) + found.total, [*best[page.offset :], *_ids(found)], complete and not found.is_lost)
 
 
 def index_filters(viewer: Viewer, search: PackageSearch, complete: bool) -> list[Query]:

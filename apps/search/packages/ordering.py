@@ -13,9 +13,9 @@ from apps.core.filters import among
 from apps.core.prepared import prepared
 from apps.datasets.models import Dataset
 from apps.search.analysis import fold
-from apps.search.engines import current_engine
 from apps.search.engines.interface import Found, Request, Sort
 from apps.search.fields import itself
+from apps.search.indexing import search_index
 from apps.search.numbering import node_of
 from apps.search.queries import AnyOf, Bool, Boost, Phrase, Query
 
@@ -51,9 +51,9 @@ def ordered_search(request: Request, orders: Sequence[Order]) -> Found:
     ranked = _is_ranked(request.query)
     first, *later = [order for order in orders if ranked or order.key is not Key.SCORE] or BY_RELEVANCE[1:]
     if first.key in UNIQUE_COLUMNS:
-        found = current_engine().search(replace(request, sort=Sort.NUMBER, start=0, rows=SETTLED_MATCHES))
+        found = search_index(replace(request, sort=Sort.NUMBER, start=0, rows=SETTLED_MATCHES))
         return replace(found, hits=_by_column(request, found, first) if request.rows else [])
-    found = current_engine().search(replace(request, sort=ENGINE_SORTS[first.key], descending=first.descending))
+    found = search_index(replace(request, sort=ENGINE_SORTS[first.key], descending=first.descending))
     if later and first.key in (Key.SCORE, Key.TITLE) and found.hits and 1 < found.total <= SETTLED_MATCHES:
         return replace(found, hits=_settled(request, found, [first, *later]))
     return found
@@ -66,7 +66,7 @@ def _is_ranked(query: Query) -> bool:
 
 
 def _all_hits(request: Request, total: int, sort: Sort) -> Hits:
-    return current_engine().search(replace(request, sort=sort, start=0, rows=total, facets=())).hits
+    return search_index(replace(request, sort=sort, start=0, rows=total, facets=())).hits
 
 
 def _by_column(request: Request, found: Found, order: Order) -> Hits:
